@@ -34,9 +34,9 @@ def model_planet(j, t):
     s[kernel2.T] = t
     kernel2.reshape.py_func(s, p, 1, modes)
     _, a, rate, first = rings[j]
-    angle, at = 2 * np.pi * (first + rate * t), kernel2.SHAPE + 4 * j * kernel2.LANES
-    speed = 2 * np.pi * rate * a
-    return np.array(kernel2.planet.py_func(p, at, np.cos(angle), np.sin(angle), a, speed))
+    angle, at = 2 * np.pi * (first + rate * t), kernel2.SHAPE + j * kernel2.PLANET
+    state = kernel2.planet.py_func(p, at, np.cos(angle), np.sin(angle), a)
+    return np.multiply(state, np.repeat([1, 2 * np.pi * rate], 3))
 
 
 def exact(state, span):

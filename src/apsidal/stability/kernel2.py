@@ -23,11 +23,12 @@ RADIUS_AU = 1.7e-4
 #: Farther out, the tide may yet change a perihelion before the clone reaches it.
 INBOUND_AU = 1000.0
 
-# The single-precision array. Each planet has a slot in TURNS, and four in SHAPE: the real and
-# imaginary parts of e exp(iϖ) and of sin i exp(iΩ).
-SX, SY, SZ, SR, UX, UY, UZ, DX, DY, DZ, DB, NEAR, AHEAD = range(0, 13 * LANES, LANES)
-BY_R, PX, PY, PZ, D2, D3, XW, DW, TURNS = range(13 * LANES, 22 * LANES, LANES)
-SHAPE, SINGLES = TURNS + 2 * LANES, TURNS + 10 * LANES
+# The single-precision array. Each planet has the slots from TURNS on, PLANET apart. SHAPE is four:
+# the real and imaginary parts of e exp(iϖ) and of sin i exp(iΩ).
+SX, SY, SZ, SR, UX, UY, UZ, DX, DY, DZ, DB, NEAR, AHEAD, BY_R = range(0, 14 * LANES, LANES)
+TURNS, PX, PY, PZ, D2, BY_D, BY_D3, XW, DW, SHAPE = range(14 * LANES, 24 * LANES, LANES)
+PLANET = SHAPE + 4 * LANES - TURNS
+SINGLES, DOUBLES = TURNS + 2 * PLANET, (FARTHEST + 1) * LANES
 
 #: ``rings``, ``modes``, the quadrupole Q, and the Galaxy's pole times √(4πGρ).
 Forces = tuple[Array, Array, float, Array]
@@ -37,9 +38,9 @@ uncounted = partial(kernel.compiled, _nrt=False)
 
 def workspace() -> tuple[Array, Singles]:
     """The two arrays, on 64-byte boundaries, so that no vector straddles two cache lines."""
-    space = np.zeros(R + LANES + SINGLES // 2 + 8)
+    space = np.zeros(DOUBLES + SINGLES // 2 + 8)
     space = space[-space.ctypes.data % 64 // 8 :]
-    return space[: R + LANES], space[R + LANES :].view(f32)[:SINGLES]
+    return space[:DOUBLES], space[DOUBLES:].view(f32)[:SINGLES]
 
 
 @inlined
@@ -49,14 +50,17 @@ def reach(step: float) -> float:
 
 
 @inlined
-def planet(p: Singles, at: int, c: Any, s: Any, a: Any, speed: Any) -> tuple[Any, ...]:
-    """Position and velocity to first order in e and i, given the mean longitude's cos and sin."""
+def planet(p: Singles, at: int, c: Any, s: Any, a: Any) -> tuple[Any, ...]:
+    """Position to first order in e and i, and its derivative by the mean longitude.
+
+    ``c`` and ``s`` are the mean longitude's cosine and sine.
+    """
     k, h, q, u = p[at], p[at + LANES], p[at + 2 * LANES], p[at + 3 * LANES]
-    c2, s2, half, three = c * c - s * s, f32(2) * c * s, f32(0.5), f32(3)
+    x, y, offset = a * c, a * s, f32(1.5) * a
+    c2, s2 = c * x - f32(0.5) * a, c * y
     along, across = k * c2 + h * s2, k * s2 - h * c2
-    x, y = a * (c + half * (along - three * k)), a * (s + half * (across - three * h))
-    vx, vy = -speed * (s + across), speed * (c + along)
-    return x, y, a * (q * s - u * c), vx, vy, speed * (q * c + u * s)
+    position = x + along - offset * k, y + across - offset * h, q * y - u * x
+    return (*position, -(y + across + across), x + along + along, q * x + u * y)
 
 
 @inlined
@@ -72,11 +76,11 @@ def smooth(d2: Any, reach2: Any) -> tuple[Any, Any]:
 @inlined
 def reshape(s: Array, p: Singles, n: int, modes: Array) -> None:
     """Sum the planets' slow cycles. A mode is a slot, turns a year, amplitude and phase (turns)."""
-    for k in range(SHAPE, SINGLES):
-        p[k] = 0
+    for k in range(4 * LANES):
+        p[SHAPE + k] = p[SHAPE + PLANET + k] = 0
     for j in range(len(modes)):
         at, rate, size, phase = int(modes[j, 0]), modes[j, 1], f32(modes[j, 2]), modes[j, 3]
-        slot = p[SHAPE + at * LANES :]
+        slot = p[SHAPE + at // 4 * PLANET + at % 4 * LANES :]
         for k in range(n):
             turns = phase + rate * s[T + k]
             cos, sin = kernel.cos_sin(f32(turns - np.rint(turns)))
@@ -84,64 +88,85 @@ def reshape(s: Array, p: Singles, n: int, modes: Array) -> None:
 
 
 @inlined
-def attract(p: Singles, n: int, j: int, h: float, rings: Array, step: float) -> None:
-    """Add planet j's kick, from W = −Gm (r/d − 1 − x·x_p/r²), and look one step ahead.
-
-    Several short loops are faster than one long one, whose every line would wait for the last.
-    """
-    m, a = f32(h * rings[j, 0]), f32(rings[j, 1])
-    speed, reach2 = f32(2 * np.pi * rings[j, 2] * rings[j, 1]), f32(reach(step) ** 2)
+def locate(p: Singles, n: int, j: int, rings: Array, step: float) -> None:
+    """Find planet j for each lane, and how close the lane may come within one step."""
+    a, rate, at = f32(rings[j, 1]), f32(2 * np.pi * rings[j, 2]), j * PLANET
     for k in range(n):
-        p[PX + k], p[PY + k] = kernel.cos_sin(p[TURNS + j * LANES + k])
+        p[at + PX + k], p[at + PY + k] = kernel.cos_sin(p[at + TURNS + k])
     for k in range(n):
-        x, y, z, at = p[SX + k], p[SY + k], p[SZ + k], SHAPE + 4 * j * LANES + k
-        px, py, pz, wx, wy, wz = planet(p, at, p[PX + k], p[PY + k], a, speed)
+        x, y, z, i = p[SX + k], p[SY + k], p[SZ + k], at + k
+        px, py, pz, wx, wy, wz = planet(p, SHAPE + i, p[PX + i], p[PY + i], a)
         dx, dy, dz = x - px, y - py, z - pz
-        p[PX + k], p[PY + k], p[PZ + k], p[D2 + k] = px, py, pz, dx * dx + dy * dy + dz * dz
-        p[XW + k], p[DW + k] = x * wx + y * wy + z * wz, dx * wx + dy * wy + dz * wz
+        p[PX + i], p[PY + i], p[PZ + i], p[D2 + i] = px, py, pz, dx * dx + dy * dy + dz * dz
+        p[XW + i], p[DW + i] = x * wx + y * wy + z * wz, dx * wx + dy * wy + dz * wz
         # Near a planet d² is convex in time, so its tangent is a lower bound.
-        closing = dx * p[UX + k] + dy * p[UY + k] + dz * p[UZ + k] - p[DW + k]
-        ahead = p[D2 + k] + f32(2 * step) * p[SR + k] * min(closing, f32(0))
-        p[AHEAD + k], p[NEAR + k] = min(p[AHEAD + k], ahead), min(p[NEAR + k], p[D2 + k])
+        closing = dx * p[UX + k] + dy * p[UY + k] + dz * p[UZ + k] - rate * p[DW + i]
+        ahead = p[D2 + i] + f32(2 * step) * p[SR + k] * min(closing, f32(0))
+        p[AHEAD + k], p[NEAR + k] = min(p[AHEAD + k], ahead), min(p[NEAR + k], p[D2 + i])
     for k in range(n):
-        p[D2 + k], p[D3 + k] = smooth(p[D2 + k], reach2)
-    for k in range(n):
-        x, y, z, px, py, pz = p[SX + k], p[SY + k], p[SZ + k], p[PX + k], p[PY + k], p[PZ + k]
-        by_r = p[BY_R + k]
-        direct, dipole = m * p[SR + k] * p[D3 + k], m * by_r * by_r
-        radial = by_r * (m * p[D2 + k] + f32(2) * by_r * dipole * (x * px + y * py + z * pz))
-        p[DX + k] += (radial - direct) * x + (direct - dipole) * px
-        p[DY + k] += (radial - direct) * y + (direct - dipole) * py
-        p[DZ + k] += (radial - direct) * z + (direct - dipole) * pz
-        p[DB + k] += direct * p[DW + k] - dipole * p[XW + k]
+        by_d2 = f32(1) / p[at + D2 + k]
+        p[at + BY_D + k] = np.sqrt(by_d2)
+        p[at + BY_D3 + k] = p[at + BY_D + k] * by_d2
 
 
 @inlined
-def kick(s: Array, p: Singles, n: int, h: float, forces: Forces, step: float) -> None:
-    """Δv = −h ∇W and ΔB = −h ∂W/∂t. Besides the planets, W = r (g·x)²/2 − Q (1/r² − 3z²/r⁴)."""
+def attraction(p: Singles, k: int, j: int, m: Any, rate: Any) -> tuple[Any, ...]:
+    """Planet j's kick, from W = −Gm (r/d − 1 − x·x_p/r²): a multiple of x, a vector, and ΔB."""
+    i, by_r = j * PLANET + k, p[BY_R + k]
+    px, py, pz = p[PX + i], p[PY + i], p[PZ + i]
+    direct, dipole = p[SR + k] * p[BY_D3 + i], by_r * by_r
+    dot = p[SX + k] * px + p[SY + k] * py + p[SZ + k] * pz
+    along = by_r * p[BY_D + i] + (dipole + dipole) * dipole * dot - direct
+    towards, work = m * (direct - dipole), direct * p[DW + i] - dipole * p[XW + i]
+    return m * along, towards * px, towards * py, towards * pz, m * rate * work
+
+
+@inlined
+def kick(s: Array, p: Singles, n: int, h: float, forces: Forces, step: float) -> Any:
+    """Δv = −h ∇W and ΔB = −h ∂W/∂t. Besides the planets, W = r (g·x)²/2 − Q (1/r² − 3z²/r⁴).
+
+    Returns a bit for each lane that may come within reach of a planet in the next step.
+    Several short loops are faster than one long one, whose every line would wait for the last.
+    """
     rings, _, quadrupole, g = forces
     rate_u, start_u, rate_n, start_n = rings[0, 2], rings[0, 3], rings[1, 2], rings[1, 3]
     for k in range(n):
         p[SX + k], p[SY + k], p[SZ + k], p[SR + k] = s[X + k], s[Y + k], s[Z + k], s[R + k]
         p[UX + k], p[UY + k], p[UZ + k] = s[VX + k], s[VY + k], s[VZ + k]
         u, v = start_u + rate_u * s[T + k], start_n + rate_n * s[T + k]
-        p[TURNS + k], p[TURNS + LANES + k] = u - np.rint(u), v - np.rint(v)
-    q, gx, gy, gz = f32(h * quadrupole), f32(g[0]), f32(g[1]), f32(g[2])
+        p[TURNS + k], p[TURNS + PLANET + k] = u - np.rint(u), v - np.rint(v)
     for k in range(n):
-        x, y, z, r = p[SX + k], p[SY + k], p[SZ + k], p[SR + k]
-        by_r, height = f32(1) / r, gx * x + gy * y + gz * z
-        ring, tide = q * (by_r * by_r) ** 2, f32(h) * height
-        radial = ring * (f32(12) * (z * by_r) ** 2 - f32(2)) - f32(0.5) * tide * height * by_r
-        p[DX + k], p[DY + k] = radial * x - r * tide * gx, radial * y - r * tide * gy
-        p[DZ + k] = (radial - f32(6) * ring) * z - r * tide * gz
-        p[DB + k], p[AHEAD + k], p[BY_R + k] = 0, np.inf, by_r
-    attract(p, n, 0, h, rings, step)
-    attract(p, n, 1, h, rings, step)
+        p[AHEAD + k], p[BY_R + k] = np.inf, f32(1) / p[SR + k]
+    locate(p, n, 0, rings, step)
+    locate(p, n, 1, rings, step)
+    close, reach2 = np.int64(0), f32(reach(step) ** 2)
+    for k in range(n):
+        close |= np.int64(p[AHEAD + k] < reach2) << k
+    for k in range(n if close else 0):
+        if close >> k & 1:
+            for i in (k, PLANET + k):
+                p[BY_D + i], p[BY_D3 + i] = smooth(p[D2 + i], reach2)
+    m_u, m_n = f32(h * rings[0, 0]), f32(h * rings[1, 0])
+    n_u, n_n = f32(2 * np.pi * rate_u), f32(2 * np.pi * rate_n)
+    q, gx, gy, gz = f32(2 * h * quadrupole), f32(g[0]), f32(g[1]), f32(g[2])
+    hx, hy, hz = f32(h * g[0]), f32(h * g[1]), f32(h * g[2])
+    for k in range(n):
+        x, y, z, by_r = p[SX + k], p[SY + k], p[SZ + k], p[BY_R + k]
+        height, by_r2 = gx * x + gy * y + gz * z, by_r * by_r
+        ring, tide = q * by_r2 * by_r2, p[SR + k] * height
+        along = ring * (f32(6) * (z * z) * by_r2 - f32(1)) - f32(h / 2) * height * height * by_r
+        a, b = attraction(p, k, 0, m_u, n_u), attraction(p, k, 1, m_n, n_n)
+        along = along + a[0] + b[0]
+        p[DX + k] = along * x - tide * hx + a[1] + b[1]
+        p[DY + k] = along * y - tide * hy + a[2] + b[2]
+        p[DZ + k] = (along - f32(3) * ring) * z - tide * hz + a[3] + b[3]
+        p[DB + k] = a[4] + b[4]
     for k in range(n):
         s[VX + k] += p[DX + k]
         s[VY + k] += p[DY + k]
         s[VZ + k] += p[DZ + k]
         s[B + k] += p[DB + k]
+    return close
 
 
 @inlined
@@ -152,9 +177,9 @@ def nudge(s: Array, p: Singles, h: float, rings: Array, within: float) -> float:
         gm, a, turns = rings[j, 0], rings[j, 1], rings[j, 3] + rings[j, 2] * s[T]
         if abs(r - a) > 2 * within + 0.1 * a:
             continue
-        angle, speed = 2 * np.pi * (turns - np.rint(turns)), 2 * np.pi * rings[j, 2] * a
-        at = SHAPE + 4 * j * LANES
-        px, py, pz, wx, wy, wz = planet(p, at, np.cos(angle), np.sin(angle), a, speed)
+        angle, rate = 2 * np.pi * (turns - np.rint(turns)), 2 * np.pi * rings[j, 2]
+        px, py, pz, wx, wy, wz = planet(p, SHAPE + j * PLANET, np.cos(angle), np.sin(angle), a)
+        wx, wy, wz = rate * wx, rate * wy, rate * wz
         dx, dy, dz = s[X] - px, s[Y] - py, s[Z] - pz
         d2 = dx * dx + dy * dy + dz * dz + RADIUS_AU**2
         by_d, (first, third) = 1 / np.sqrt(d2), smooth(d2, within**2)
@@ -192,17 +217,14 @@ def steps(s: Array, p: Singles, n: int, forces: Forces, step: float, first: bool
 
     Each kick ends one step and begins the next, so leapfrog begins by undoing half of one.
     """
-    n, reach2 = min(n, LANES), f32(reach(step) ** 2)
+    n = min(n, LANES)
     for k in range(n):
         s[R + k] = np.sqrt(s[X + k] ** 2 + s[Y + k] ** 2 + s[Z + k] ** 2)
     reshape(s, p, n, forces[1])
     for _ in range(kernel.BLOCK):
-        kick(s, p, n, -step / 2 if first else step, forces, step)
+        close = kick(s, p, n, -step / 2 if first else step, forces, step)
         if first:
             return
-        close = np.int64(0)  # a bit for each lane
-        for k in range(n):
-            close |= np.int64(p[AHEAD + k] < reach2) << k
         for k in range(n if close else 0):
             if close >> k & 1:
                 encounter(s[k:], p[k:], step, forces[0])
@@ -234,7 +256,7 @@ def run(
     """Step any number of a batch's rows, in place, until each is lost or past ``until``.
 
     The first ``n`` of ``rows`` are in the lanes. One that is done gives its lane to the last that
-    waits, so the vector instructions stay full.
+    waits, so the vector instructions stay full. A lane holds a whole row, with r for ``CLOSEST``.
     """
     (s, p), left = space, len(rows)
     while left:
@@ -242,15 +264,19 @@ def run(
         padded = -(-n // kernel.WIDTH) * kernel.WIDTH
         for k in range(padded):
             p[NEAR + k] = np.inf
-            for column in range(CLOSEST):
+            for column in range(FARTHEST + 1):
                 s[column * LANES + k] = clones[rows[min(k, n - 1)], column]
-        steps(s, p, padded, forces, step, np.bool_(False))
+        done = False
+        while not done:
+            steps(s, p, padded, forces, step, np.bool_(False))
+            for k in range(n):
+                s[LOST * LANES + k] = has_left(s[k::LANES], limits)
+                done |= (s[LOST * LANES + k] > 0) | (s[T + k] >= until)
         for k in range(n - 1, -1, -1):
             clone = clones[rows[k]]
-            for column in range(CLOSEST):
+            s[CLOSEST * LANES + k] = min(clone[CLOSEST], np.sqrt(p[NEAR + k]))
+            for column in range(FARTHEST + 1):
                 clone[column] = s[column * LANES + k]
-            clone[CLOSEST] = min(clone[CLOSEST], np.sqrt(p[NEAR + k]))
-            clone[LOST] = has_left(clone, limits)
             if clone[LOST] or clone[TIME] >= until:
                 left -= 1
                 rows[k] = rows[left]
