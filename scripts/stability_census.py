@@ -1,7 +1,7 @@
 """Integrate the census's clones, most useful first, and remake data/stability.csv from them.
 
 Each finished clone is a row of data/stability_clones.csv, which is all that the script needs to
-continue, on any machine. Stop it whenever you like: that loses about two minutes of each core's
+continue, on any machine. Stop it whenever you like: that loses up to ten minutes of each core's
 work. An object with no clones yet keeps its row of data/stability_physics1.csv.
 """
 
@@ -157,8 +157,8 @@ def verdict(stored: Stored, run: str, name: str) -> Row:
 def plan(stored: Stored) -> Iterator[tuple[str, list[str], int]]:
     """Runs, objects and how many clones each should have, in order of usefulness."""
     sample, distant = names("SCT26"), names("census", **CUTS | {"a_min": 160})
-    old = {row["designation"]: row for row in read(DATA / "stability_physics1.csv")}
-    nearer = [name for name in old if name not in distant]
+    listed = [row["designation"] for row in read(DATA / "stability_physics1.csv")]
+    nearer = [name for name in listed if name not in distant]
     published = [row["designation"] for row in read(DATA / "published_stability.csv")]
     published += [name for name in sample if name not in names("SCT25")]
 
@@ -182,12 +182,9 @@ def plan(stored: Stored) -> Iterator[tuple[str, list[str], int]]:
         ranked = sorted(ratios, key=ratios.__getitem__)
         yield "covariance", ranked[:4] + ranked[-4:], 32
         yield "census", ranked[:4] + ranked[-4:], 32
-    yield "census", [name for name in nearer if "encounters" in old[name]["flags"]], 32
     yield "census", [r["designation"] for r in verdicts(distant) if r["class"] != "unstable"], 200
     yield "census", nearer, 32
     yield from until_clear(nearer)
-    yield "no tide", published, 200
-    yield "circular", DISPUTED, 200
 
 
 def next_unit(stored: Stored, busy: list[Job]) -> list[Job]:

@@ -31,11 +31,11 @@ def script(tmp_path, monkeypatch):
     return module
 
 
-def test_every_object_within_the_papers_cuts_has_a_row_made_with_its_physics_defaults():
+def test_every_object_within_the_papers_cuts_has_a_row_made_with_the_defaults():
     census = load_sample("census", a_min=90, a_max=1000, q_min=30, max_condition_code=6)
     assert sorted(STORED["designation"]) == sorted(census.table["designation"])
+    usual = StabilityOptions()
     for row in STORED:
-        usual = StabilityOptions(physics=int(row["physics"]))
         for name, value in vars(usual).items():
             assert name in ("clones", "years", "no_early_stop") or str(row[name]) == str(value)
         assert row["clones"] >= 32
@@ -53,7 +53,7 @@ def test_no_class_hangs_on_an_encounter_and_the_distant_objects_have_their_clone
     assert not any("encounters" in str(flags) for flags in STORED["flags"])
     for row in STORED[STORED["a_au"] > 160]:
         settled = row["class"] == "unstable" and "threshold" not in str(row["flags"])
-        assert row["physics"] == 2 and (row["clones"] == 200 or settled)
+        assert row["clones"] == 200 or settled
 
 
 def test_the_readme_quotes_the_agreement_with_the_published_classes():
