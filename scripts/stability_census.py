@@ -125,7 +125,8 @@ def integrate(jobs: list[Job], clones: np.ndarray) -> list[Row]:
         "a_end_au": a[-1],
         "a_least_au": np.nanmin(a, axis=0),
         "a_most_au": np.nanmax(a, axis=0),
-        "q_end_au": p / (1 + np.sqrt(1 - p / a[-1])),
+        # a counts the tide's energy, so e² can come out below 0 for a round orbit far away.
+        "q_end_au": p / (1 + np.sqrt(np.maximum(1 - p / a[-1], 0))),
         "lost_myr": np.where(lost, clones[:, TIME] / 1e6, np.nan),
         "closest_au": clones[:, CLOSEST],
         "farthest_au": clones[:, FARTHEST],

@@ -68,6 +68,7 @@ def test_the_readme_quotes_the_agreement_with_the_published_classes():
 def test_the_stored_clones_are_numbers_even_when_unbound():
     clones = Table.read(bundled("data/stability_clones.csv"))
     assert clones["a_end_au"].min() < 0 and clones["farthest_au"].min() > 100
+    assert np.array_equal(clones["q_end_au"].mask, clones["a_end_au"].mask)
 
 
 def test_the_script_continues_from_its_data_and_agrees_with_the_command(script, tmp_path):
