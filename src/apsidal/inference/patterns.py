@@ -80,8 +80,8 @@ class Patterns:
                 yield np.packbits(flips, axis=1, bitorder="little").T
 
     def squares(self, x: Array) -> Iterator[tuple[Array, Callable[[Index], Codes]]]:
-        """For each block, every pattern's |T|² and a function that gives the codes of some."""
-        if self.seed is not None or self.n < 16:
+        """For each block of a complete list, every |T|² and a function that gives some codes."""
+        if self.n < 16:
             for codes in self.codes():
                 total = sums_of(codes, x)
                 yield np.einsum("ik,ik->k", total, total), partial(np.take, codes, axis=1)
