@@ -9,7 +9,7 @@ from apsidal.errors import InputError
 from apsidal.estimators import conditional
 from apsidal.inference.counting import reaching_each, with_ties
 from apsidal.inference.patterns import Seed, choose_patterns, default_flips
-from apsidal.inference.signflip import CountedTest, FlipTest
+from apsidal.inference.signflip import CountedTest, FlipTest, p_value
 from apsidal.orbits import Array
 
 
@@ -69,9 +69,8 @@ def a_min_scan(
 
     patterns = choose_patterns(int(sizes[-1]), flips, default_flips(int(sizes.sum())), seed)
     observed = np.array([conditional.fit(contrast[:n]).delta_log_l for n in sizes])
-    extra = patterns.seed is not None  # the data count as one more of the drawn patterns
     local = [
-        (np.count_nonzero(reached) + extra) / (len(reached) + extra)
+        p_value(int(np.count_nonzero(reached)), len(reached), patterns.seed is None)
         for reached in reaching_each(contrast, sizes.tolist(), with_ties(observed), patterns)
     ]
     overall = CountedTest(float(observed.max()), contrast, patterns, sizes.tolist())

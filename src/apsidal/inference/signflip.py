@@ -17,6 +17,11 @@ from apsidal.inference.patterns import Patterns, Seed, choose_patterns, default_
 from apsidal.orbits import Array
 
 
+def p_value(count: int, patterns: int, enumerated: bool) -> float:
+    """k/n over every pattern. Drawn ones give (k + 1)/(n + 1), which is exact and never zero."""
+    return (count + (not enumerated)) / (patterns + (not enumerated))
+
+
 @dataclass(frozen=True)
 class FlipTest:
     """The observed ΔlogL and its values under sign flips: all of them if ``enumerated``.
@@ -40,12 +45,8 @@ class FlipTest:
         return int(np.count_nonzero(self.null >= with_ties(level)))
 
     def tail(self, level: float) -> float:
-        """The null probability that ΔlogL reaches ``level``.
-
-        Sampled flips give (k + 1)/(n + 1), which keeps the test exact and is never zero.
-        """
-        extra = not self.enumerated
-        return (self.count(level) + extra) / (self.patterns + extra)
+        """The null probability that ΔlogL reaches ``level``; never zero for drawn flips."""
+        return p_value(self.count(level), self.patterns, self.enumerated)
 
     @cached_property
     def p(self) -> float:

@@ -26,6 +26,11 @@ def survival_interval(survivors: int, clones: int, z: float = SIGMAS) -> tuple[f
     return float(low), float(high)
 
 
+def sigmas_for(looks: int) -> float:
+    """The z of an interval that shares its 5% of misses among so many looks."""
+    return SIGMAS if looks == 1 else float(norm.isf(0.025 / looks))
+
+
 def shifts_pct(a_au: Array) -> Array:
     """Each survivor's |Δa|/a between the first row and the last."""
     shifts = 100 * np.abs(a_au[-1] / a_au[0] - 1)
@@ -61,8 +66,7 @@ def summary(track: Track, looks: int = 1) -> dict[str, Any]:
     """
     options, shifts = track.options, shifts_pct(track.a_au)
     survival = 100 * len(shifts) / options.clones
-    z = SIGMAS if looks == 1 else norm.isf(0.025 / looks)
-    low, high = survival_interval(len(shifts), options.clones, z)
+    low, high = survival_interval(len(shifts), options.clones, sigmas_for(looks))
     shift = float(np.median(shifts)) if len(shifts) else np.nan
     least, most = median_interval(shifts, looks) if len(shifts) else (np.nan, np.nan)
     kind = classify(survival, shift, options)
