@@ -49,11 +49,19 @@ def test_the_stored_classes_are_those_of_the_stored_clones(script, tmp_path):
     assert (tmp_path / "stability.csv").read_text() == bundled("data/stability.csv").read_text()
 
 
-def test_no_class_hangs_on_an_encounter_and_the_distant_objects_have_their_clones():
+def test_no_class_hangs_on_an_encounter_and_every_object_has_its_clones():
     assert not any("encounters" in str(flags) for flags in STORED["flags"])
-    for row in STORED[STORED["a_au"] > 160]:
-        settled = row["class"] == "unstable" and "threshold" not in str(row["flags"])
-        assert row["clones"] == 200 or settled
+    for row in STORED:
+        kept_and_distant = row["a_au"] > 160 and row["class"] != "unstable"
+        if kept_and_distant or "threshold" in str(row["flags"]):
+            assert row["clones"] == 200, row["designation"]
+
+
+def test_the_script_has_work_left_only_if_clones_are_missing(script, tmp_path):
+    script.add(stored := {}, script.read(tmp_path / "stability_clones.csv"))
+    assert script.next_unit(stored, []) == []
+    del stored["census", "2012 VP113"][128:]
+    assert script.next_unit(stored, []) == [("census", "2012 VP113", range(128, 200))]
 
 
 def test_the_readme_quotes_the_agreement_with_the_published_classes():
