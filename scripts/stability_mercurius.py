@@ -1,12 +1,13 @@
-"""Compare the screen with MERCURIUS: data/stability_mercurius.csv and stability_grid.csv.
+"""Compare the screen with MERCURIUS: data/stability_{mercurius,grid,survival}.csv.
 
-MERCURIUS's rows take about 20 core-minutes and are kept if they are there, so the script continues
-where it stopped. The screen's rows take a minute and are always remade.
+MERCURIUS's rows take about 80 core-minutes and are kept if they are there, so the script continues
+where it stopped. The screen's rows take a few minutes and are always remade.
 """
 
 import csv
 import itertools
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from apsidal import load_sample
 from apsidal.files import csv_text, write_atomically
 from apsidal.orbits import Array, Elements, state_from_elements
 from apsidal.stability import StabilityOptions, screen
-from apsidal.stability.batch import LOST, binding
+from apsidal.stability.batch import FARTHEST, LOST, binding
 from apsidal.stability.clones import barycentric_states, draw_elements, uncertainties
 from apsidal.stability.planets import GM, YEAR_DAYS, secular_modes
 from apsidal.stability.track import ENGINES
@@ -140,6 +141,32 @@ def grid(few: int = 32, years: float = 1e6) -> None:
         write_atomically(DATA / "stability_grid.csv", csv_text(rows.values()))
 
 
+def fates(model: str, numbers: range, a_au: int = 800, years: float = 3e7) -> list[Row]:
+    """How far some grazing clones ever get, which gives their survival for any boundary."""
+    rng, options = np.random.default_rng(a_au), MODELS[model]
+    state = simulated(a_au, rng.uniform(30, 33, SCREEN_CLONES), 10, SCREEN_CLONES, rng)[numbers]
+    engine = ENGINES[options.engine]
+    clones = engine.advance(engine.start(state, EPOCH_JD, options), years, options).clones
+    return [
+        {"model": model, "clone": number, "a_au": a_au, "years": f"{years:.0f}"}
+        | {"farthest_au": f"{clone[FARTHEST]:.5g}", "lost": int(clone[LOST]), "format_version": 1}
+        for number, clone in zip(numbers, clones, strict=True)
+    ]
+
+
+def survival(few: int = 160, group: int = 32) -> None:
+    """Wait long enough for grazing clones to be thrown far out."""
+    rows = [row for row in read("stability_survival.csv") if row["model"] == "mercurius"]
+    groups = [range(first, first + group) for first in range(len(rows), few, group)]
+    models = ["screen", *["mercurius"] * len(groups)]
+    with ProcessPoolExecutor() as pool:
+        for found in pool.map(fates, models, [range(SCREEN_CLONES), *groups]):
+            rows += found
+            rows.sort(key=lambda row: row["model"])
+            write_atomically(DATA / "stability_survival.csv", csv_text(rows))
+
+
 if __name__ == "__main__":
     compare()
     grid()
+    survival()
