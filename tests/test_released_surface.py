@@ -33,7 +33,7 @@ def test_a_name_takes_the_same_calls(commit, name):
         new.bind(**dict.fromkeys(old.get("required", ())))
 
 
-@pytest.mark.parametrize("commit", ["b6051a9", "ae2db2f"])
+@pytest.mark.parametrize("commit", RELEASES)
 def test_every_flag_and_notebook_parameter_remains(commit):
     assert set(flags(build_parser(), "apsidal")) >= set(RELEASES[commit]["flags"])
     for notebook, parameters in RELEASES[commit]["parameters"].items():
