@@ -20,10 +20,12 @@ class Disc(NamedTuple):
     settling: float
 
 
-#: After Brown & Batygin (2021) and Batygin et al. (2019).
+#: The first two are after Brown & Batygin (2021) and Batygin et al. (2019). The third is our own
+#: stand-in for the inner Oort cloud, from which a planet can draw objects in.
 DISCS = {
     "bb21": Disc((150, 500), (30, 50), 25, half_normal=False, settling=0.25),
     "b19": Disc((100, 800), (30, 100), 15, half_normal=True, settling=0.5),
+    "wide": Disc((150, 2000), (30, 150), 25, half_normal=True, settling=0.25),
 }
 #: The planets that the integrator and the model have been run on.
 TESTED = {
