@@ -10,6 +10,7 @@ class analyze(TypedDict, total=False):
     seed: int | None
     flips: int | None
     prior_scale: float | None
+    reference_plane: str | Path | None
     since: str | Path | None
     a_min: float | None
     a_max: float | None
@@ -19,6 +20,7 @@ class analyze(TypedDict, total=False):
     exclude: Path | Iterable[Any] | None
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
+    from_census: bool | None
     detections: str | Path | None
     stability: str | Path | None
     skip_bad_rows: bool | None
@@ -42,6 +44,7 @@ class load_sample(TypedDict, total=False):
     exclude: Path | Iterable[Any] | None
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
+    from_census: bool | None
     detections: str | Path | None
     stability: str | Path | None
     skip_bad_rows: bool | None
@@ -81,6 +84,7 @@ class weigh_planets(TypedDict, total=False):
     exclude: Path | Iterable[Any] | None
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
+    from_census: bool | None
     detections: str | Path | None
     stability: str | Path | None
     skip_bad_rows: bool | None
@@ -118,6 +122,7 @@ class run_stability(TypedDict, total=False):
     exclude: Path | Iterable[Any] | None
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
+    from_census: bool | None
     detections: str | Path | None
     stability: str | Path | None
     skip_bad_rows: bool | None

@@ -143,6 +143,11 @@ class SampleOptions(Options):
         (), "add this file's objects, replacing any repeats", action="append", metavar="FILE"
     )
     pick: Sequence[str] = option((), "add this census object", action="append", metavar="NAME")
+    from_census: bool = option(
+        False,
+        "take only the names from the file, and their orbits from the bundled census",
+        action="store_true",
+    )
     detections: str | None = option(
         None, "keep the objects in this file of detections, with its dates", metavar="FILE"
     )
@@ -226,6 +231,12 @@ class AnalysisOptions(DateOptions):
     )
     prior_scale: float = option(
         1.0, "standard deviation of the e-value's normal prior on theta", type=float, metavar="S"
+    )
+    reference_plane: str | None = option(
+        None,
+        "the ecliptic tilt and node, in degrees, of the plane in which nodes and arguments of "
+        "perihelion are measured (otherwise the giant planets' plane)",
+        metavar="I,NODE",
     )
     since: str | None = option(
         None, "compare with an earlier run's results.json, or its folder", metavar="PATH"
