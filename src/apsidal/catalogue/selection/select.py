@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from astropy.table import Table
 
 from apsidal._support.errors import InputError
 from apsidal._support.options import SampleOptions
@@ -18,6 +19,19 @@ MARGIN = 1.25
 NO_CLASS, BY_NAME = "no stability class", "left out by name"
 #: Skipping bad rows is offered only if there is one, or if they are at most this share.
 FEW = 0.2
+
+
+class NothingLeft(InputError):
+    """Every object was dropped. It keeps the account that the sample would have held."""
+
+    def __init__(self, name: str, dropped: Table, notes: tuple[str, ...], sha256: str) -> None:
+        super().__init__(name, dropped, notes, sha256)
+        self.name, self.dropped, self.notes, self.sha256 = name, dropped, notes, sha256
+
+    def __str__(self) -> str:
+        reasons = Counter(self.dropped["reason"].tolist()).most_common()
+        counts = [f"{reason} ({count})" for reason, count in reasons]
+        return f"{self.name}: no object is left: {listing(counts, separator='; ')}"
 
 
 def named(rows: Rows, names: Sequence[str], option: str, where: str = "the sample") -> Column:
