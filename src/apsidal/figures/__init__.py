@@ -1,5 +1,6 @@
 """The standard figures. Each function draws on the Matplotlib axes that it is given."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -42,6 +43,16 @@ STYLE: dict[str, Any] = {
 }
 #: Where to try a point's name, in order.
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+
+
+def plain(text: str, most: int = 32, width: int = 200) -> str:
+    """A user's text as Matplotlib must be given it, cut to ``most`` characters and wrapped.
+
+    A dollar would start maths, and a legend would leave out a label that began with an underscore.
+    """
+    short = text if len(text) <= most else text[: most - 1] + "…"
+    escaped = textwrap.fill(short, width).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def longitude_axis(ax: Axes, label: str) -> None:

@@ -1,17 +1,79 @@
 """The paper's Table 1 in its own layout, with ours beside it."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
+import numpy as np
 from astropy.table import Table
+from numpy.typing import NDArray
 
 from apsidal._support.files import bundled
+from apsidal.catalogue import Sample, load_sample
+from apsidal.orbits import Array, orbit_axes
 
+PUBLISHED = ("BB21", "SCT25", "SCT26")
 METHODS = {"simple": "Simple", "conditional_2d": "2D", "conditional_3d": "3D"}
 _INTERVAL = (
     '<span style="display: inline-grid; vertical-align: middle; font: 0.75em/1.05 sans-serif">'
     "<span>+{plus_deg:.0f}</span><span>−{minus_deg:.0f}</span></span>"
 )
+#: Orbits whose perihelia and poles agree to this many radians, and whose q agree to this
+#: fraction, are one object's. A file may know it only by its number.
+SAME_ORBIT = 0.01
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """How the members of a sample differ from those of SCT26."""
+
+    #: The sample's names, and for each whether SCT26 lacks it.
+    names: list[str]
+    is_new: NDArray[np.bool_]
+    #: The members of SCT26 that the sample lacks.
+    left_out: list[str]
+
+    @classmethod
+    def of(cls, sample: Sample) -> Self:
+        """Match the objects by name, or by orbit."""
+        paper = load_sample("SCT26")
+        names, theirs = (np.asarray(each.table["designation"]) for each in (sample, paper))
+        gap = np.abs(_outline(sample)[:, None] - _outline(paper)).max(axis=-1)
+        same = (names[:, None] == theirs) | (gap < SAME_ORBIT)
+        return cls(names.tolist(), ~same.any(axis=1), theirs[~same.any(axis=0)].tolist())
+
+    @property
+    def new(self) -> list[str]:
+        """The objects that SCT26 lacks."""
+        return [name for name, new in zip(self.names, self.is_new, strict=True) if new]
+
+    def sentence(self) -> str:
+        """The same in words."""
+        start = f"This sample has {len(self.names):,} objects"
+        if self.is_new.all():
+            return f"{start}, and shares none with SCT26."
+        changes = [f"with {_some(self.new)} added"] if self.new else []
+        changes += [f"without {_some(self.left_out)}"] if self.left_out else []
+        return f"{start}: those of SCT26{', ' if changes else ''}{', and '.join(changes)}."
+
+
+def _outline(sample: Sample) -> Array:
+    """Each orbit's direction of perihelion, pole and log q, shape (N, 7)."""
+    orbit = sample.elements
+    return np.column_stack([*orbit_axes(orbit)[:2], np.log(orbit.q)])
+
+
+def _some(names: Sequence[str]) -> str:
+    """A few names, or the number of many."""
+    if len(names) > 6:
+        return f"{len(names):,} objects"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def own_label(label: Any, sample: Sample) -> str:
+    """A name for a reader's sample, on one line, that cannot be taken for a published one."""
+    text = " ".join(str("" if label is None else label).split()) or sample.name
+    return f"Your {text}" if text.upper() in (*PUBLISHED, "CENSUS") else text
 
 
 def published() -> dict[tuple[str, str], dict[str, Any]]:
