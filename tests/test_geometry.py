@@ -6,7 +6,7 @@ from astropy.table import Table
 
 from apsidal import load_sample
 from apsidal._support.files import bundled
-from apsidal.analysis import detections
+from apsidal.analysis import contrasts, detections
 from apsidal.catalogue.frames import body_state
 from apsidal.geometry import detect, longitude_of, unit_vector
 from apsidal.orbits import GM_SYSTEM, Elements, state_from_elements, wrap
@@ -54,3 +54,17 @@ def test_3d_at_zero_inclination_is_2d(sample):
 def test_an_object_at_either_apse_has_no_contrast():
     orbit = Elements(300.0, 0.85, 0.3, 1.0, 2.0, np.array([0, np.pi]))
     assert not detect(orbit, 0, 0).contrast.any()
+
+
+@pytest.mark.filterwarnings("ignore::apsidal.InputWarning")
+def test_coplanar_orbits_have_flat_contrasts_by_either_route():
+    rng = np.random.default_rng(0)
+    angles = {name: rng.uniform(0, 360, 30) for name in ("node", "peri")}
+    table = Table({"designation": [f"flat {k}" for k in range(30)], **angles})
+    table["M"], table["a"], table["e"], table["i"] = rng.uniform(-2, 2, 30), 300.0, 0.85, 0.0
+    table["epoch_jd"] = 2460000.5
+    flat = load_sample(table, frame="heliocentric")
+    assert flat.elements.i.max() > 1e-6  # the move to the barycentre has tilted them
+    for contrast in (detections(flat, date="epoch").contrast, contrasts(flat, date="epoch")):
+        assert not contrast[:, 2].any()
+        assert contrast[:, :2] == pytest.approx(contrasts(flat, 2, "epoch"), abs=1e-5)

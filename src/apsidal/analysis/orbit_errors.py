@@ -1,17 +1,18 @@
 """What the errors of a sample's orbits do to its result, found by drawing orbits from them."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from apsidal._support.errors import InputError
 from apsidal._support.options import AnalysisOptions, SampleOptions
-from apsidal.analysis.placed import Placed
 from apsidal.analysis.results import Doubt, OrbitErrors, Spread
-from apsidal.catalogue import Sample, uncertainty
+from apsidal.catalogue import Sample
+from apsidal.catalogue.draws import UNKNOWN as UNKNOWN
+from apsidal.catalogue.draws import in_groups
+from apsidal.catalogue.draws import roots as roots
+from apsidal.catalogue.placed import Placed
 from apsidal.estimators import conditional
 from apsidal.geometry import detect, on_circle
 from apsidal.inference.evidence import log_e_value
@@ -19,53 +20,6 @@ from apsidal.orbits import Array, Elements, advance, wrap
 
 #: A claim is in doubt if this fraction of the draws deny it. The quoted ranges omit as much.
 DOUBT = 0.05
-#: The arc assumed for an orbit that has an error but no arc.
-ASSUMED_ARC_DAYS = 1100.0
-UNKNOWN = "unknown, taken as exact"
-
-
-def roots(sample: Sample, jd: Array) -> tuple[Elements, Array, Array, Any, list[str]]:
-    """Describe how well each orbit is known, in the form from which ``uncertainty.draw`` draws.
-
-    A covariance comes first. Otherwise a model of the observed arc is scaled to σ(a), or failing
-    that to the condition code. An arc with no start is centred on ``jd``, the detection date.
-
-    Returns
-    -------
-    orbit, date
-        Each orbit at the date to which its errors refer: the covariance's epoch, or mid-arc.
-    root : array, shape (N, 6, 6)
-        A square root of the covariance of position and velocity at that date; zero if unknown.
-    source : array of str
-        Where each orbit's errors came from.
-    warnings : list of str
-        One warning if any covariance could not be used.
-    """
-    table, a = sample.table, sample.elements.a
-    arc, start = np.array(table["arc_days"]), np.array(table["first_obs_jd"])
-    stated = table["sigma_a"].to_value("au") / a**2
-    graded = uncertainty.sigma_inverse_a(a, np.array(table["condition_code"]))
-    kinds = [f"approximate ({kind})" for kind in ("sigma_a", "condition code", "arc length")]
-    source = np.select([stated > 0, graded > 0, arc >= 0], kinds, UNKNOWN)
-    arc = np.where(arc >= 0, np.maximum(arc, 1), ASSUMED_ARC_DAYS)
-    date, root = np.where(np.isnan(start), jd, start + arc / 2), np.zeros((len(a), 6, 6))
-    known, problems = source != UNKNOWN, []
-    middle = Placed.of(sample, date).orbit[known]
-    sigma = np.where(stated > 0, stated, graded)[known]
-    root[known] = uncertainty.root_from_arc(middle, date[known], arc[known], sigma)
-    if "covariance" in table.colnames:
-        matrix, mean = np.array(table["covariance"]), np.array(table["covariance_mean"])
-        epoch = np.array(table["covariance_epoch_jd"])
-        for k in np.flatnonzero(np.isfinite(epoch + mean.sum(axis=1))):
-            try:
-                elements = uncertainty.square_root(matrix[k], table["designation"][k])
-            except InputError as error:
-                problems.append(str(error))
-                continue
-            root[k] = uncertainty.root_from_elements(mean[k], elements, epoch[k])
-            date[k], source[k] = epoch[k], "covariance"
-    warned = [f"unusable covariances were set aside ({len(problems)}). {x}" for x in problems[:1]]
-    return Placed.of(sample, date).orbit, date, root, source, warned
 
 
 def orbit_errors(
@@ -75,7 +29,8 @@ def orbit_errors(
     count, rng = int(np.clip(10**6 // len(jd), 40, 400)), np.random.default_rng(options.seed)
     placed = Placed.of(sample, jd)
     doubts: list[Doubt] = []
-    orbit, date, root, source, warned = roots(sample, jd)
+    errors = roots(sample, jd)
+    _, date, root, source, warned = errors
     sources, two, three = dict(Counter(source.tolist())), None, None
 
     def check(table: Any, claim: Any, agrees: Any, source: Any) -> None:
@@ -87,7 +42,7 @@ def orbit_errors(
 
     if root.any():
         flat, solid = (np.empty((count, len(jd), dims)) for dims in (2, 3))
-        for part, drawn in _draws(orbit, root, count, rng):
+        for part, drawn in in_groups(errors, count, rng):
             drawn = advance(drawn, jd[part] - date[part])
             seen = detect(drawn, 0, 0)
             laid = on_circle(drawn.varpi + seen.anomaly, seen.anomaly, seen.distance)
@@ -100,20 +55,13 @@ def orbit_errors(
         two = _spread(placed.contrast(2), flat, options.prior_scale)
         three = _spread(placed.contrast(3), placed.flattened(solid), options.prior_scale)
     if table := sample.near_misses:  # objects that were cut, but might belong after all
-        orbit, _, root, source, _ = roots(replace(sample, table=table), np.array(table["epoch_jd"]))
-        for part, drawn in _draws(orbit, root, count, rng):
+        errors = roots(replace(sample, table=table), np.array(table["epoch_jd"]))
+        source = errors.source
+        for part, drawn in in_groups(errors, count, rng):
             kept = np.all(list(_cuts(drawn, sample.options).values()), axis=0)
             check(table[part], "outside the cuts", ~kept, source[part])
     doubts.sort(key=lambda doubt: doubt.fraction)
     return OrbitErrors(count, sources, two, three, doubts), warned
-
-
-def _draws(
-    orbit: Elements, root: Array, count: int, rng: np.random.Generator
-) -> Iterator[tuple[Any, Elements]]:
-    """Groups of objects with their drawn orbits, few enough at a time to save memory."""
-    for part in np.array_split(np.arange(len(root)), 1 + len(root) * count // 10**5):
-        yield part, uncertainty.draw(orbit[part], root[part], count, rng)
 
 
 def _cuts(orbit: Elements, options: SampleOptions) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from scipy.special import bdtr
 
 from apsidal._support.errors import InputWarning
 from apsidal._support.options import AnalysisOptions
-from apsidal.analysis.placed import Placed
 from apsidal.catalogue import Sample
+from apsidal.catalogue.placed import Placed
 from apsidal.orbits import Array
 
 #: A p-value counts as significant at or below this, and an e-value at or above its inverse.

@@ -14,14 +14,14 @@ from apsidal._support import progress
 from apsidal._support.errors import InputError, InputWarning
 from apsidal._support.options import AnalysisOptions, SampleOptions, takes
 from apsidal.analysis.orbit_errors import orbit_errors, sources_note
-from apsidal.analysis.placed import Placed
 from apsidal.analysis.results import ConditionalResult, Results, SimpleResult, e_from_log
 from apsidal.analysis.since import compare, read_earlier
 from apsidal.analysis.tables import plain_text
 from apsidal.analysis.verdict import disagreements, resonance_warning, verdict
 from apsidal.catalogue import Sample, load_sample
+from apsidal.catalogue.placed import Placed
 from apsidal.estimators import conditional, simple
-from apsidal.geometry import Detections, common_pole, detect, unit_vector
+from apsidal.geometry import Detections, common_pole, unit_vector
 from apsidal.inference.evidence import log_e_value, mixed_log_e
 from apsidal.inference.limits import kappa_upper
 from apsidal.inference.profile import longitude_interval
@@ -123,13 +123,14 @@ def detections(sample: Sample, dims: int = 3, date: str = "first_obs") -> Detect
     -------
     Detections
         Each object's position, anomaly and two possible perihelia, in the order of the table.
+        The motion of coplanar orbits is put exactly in their plane.
 
     Raises
     ------
     InputError
         If an object lacks that date.
     """
-    return detect(sample.elements, sample.table["epoch_jd"].data, sample.detection_jd(date), dims)
+    return Placed.of(sample, sample.detection_jd(date)).seen(dims)
 
 
 def contrasts(sample: Sample, dims: int = 3, date: str = "first_obs") -> Array:
@@ -160,7 +161,7 @@ def contrasts(sample: Sample, dims: int = 3, date: str = "first_obs") -> Array:
     >>> contrasts(load_sample("SCT26"), dims=2).shape
     (25, 2)
     """
-    return Placed.of(sample, sample.detection_jd(date)).contrast(dims)
+    return detections(sample, dims, date).contrast
 
 
 @takes(AnalysisOptions, SampleOptions)
