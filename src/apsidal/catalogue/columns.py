@@ -47,7 +47,7 @@ FIELDS = {
     "last_obs": ("date", "lastobs"),
     "discovery": ("date", "discovery discovered dateofdiscovery discoverysubmission "
                   "datelinked | disc"),
-    "condition_code": ("number", "conditioncode uparam uncertaintyparameter"),
+    "condition_code": ("number", "conditioncode | uparam uncertaintyparameter"),
     "arc_days": ("days", "arcdays dataarc arclengthtotal | arclength arclen"),
     "sigma_a": ("length", "sigmaa asigma aerr aunc"),
     "distance": ("length", "distance dist rhelio rau"),

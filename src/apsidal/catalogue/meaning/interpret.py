@@ -9,7 +9,8 @@ from apsidal.catalogue.meaning.barycentric import ANGLES, COARSE_DEG, convert
 from apsidal.catalogue.meaning.covariance import covariances
 from apsidal.catalogue.meaning.fields import Fields
 from apsidal.catalogue.meaning.identities import identities
-from apsidal.catalogue.raw import Column, Rows, flag, take
+from apsidal.catalogue.raw import Column, Rows, bare, flag, take
+from apsidal.catalogue.readers.mpc import U_HEADERS, U_NOTE
 from apsidal.catalogue.words import EPOCH
 
 CHUNK = 100_000  # rows converted at once, to bound the memory used
@@ -40,6 +41,8 @@ def _errors(file: Fields) -> Rows:
         placeholder = (values < least) | (values > most)
         file.caution(placeholder, f"an impossible {key} was taken as missing")
         rows[key] = np.where(placeholder, np.nan, values)
+    if "condition_code" in file.found and bare(file.header("condition_code")) in U_HEADERS:
+        file.notes.append(U_NOTE)
     return rows
 
 

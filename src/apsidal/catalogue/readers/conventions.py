@@ -7,12 +7,14 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from shlex import quote
 
 import numpy as np
 
 from apsidal.catalogue.cells import as_text, numbers
+from apsidal.catalogue.columns import recognise
 from apsidal.catalogue.raw import Column, Raw, Record, bare, objects
-from apsidal.catalogue.readers.mpc import U_NOTE, orbit_record
+from apsidal.catalogue.readers.mpc import orbit_record
 from apsidal.orbits import GM_SUN, GM_SYSTEM
 
 #: What the rows of layup's covariances, cov_0_0 to cov_5_5, stand for in each form of orbit.
@@ -92,8 +94,32 @@ def rubin_arc(raw: Raw) -> None:
     raw.fields["arc_days"] = "arc"
 
 
-def rubin_u(raw: Raw) -> None:
-    raw.notes.append(U_NOTE)
+def _holds_codes(column: Column) -> bool:
+    """Whether the cells are the MPC's U: digits, or the letters D, E and F for unsound orbits.
+
+    A magnitude or an angle under the same letter has decimals, or is mostly above 9.
+    """
+    cells = [cell for cell in as_text(column) if cell]
+    whole = all(re.fullmatch(r"-?\d+(\.0)?|[DEF]", cell) for cell in cells)
+    codes = [cell for cell in cells if re.fullmatch(r"\d(\.0)?|[DEF]", cell)]
+    return whole and len(codes) > len(cells) / 2
+
+
+def mpc_u(raw: Raw) -> None:
+    """The MPC's U stands in for JPL's condition code, but the two are never mixed in one file."""
+    coded = [
+        raw.headers[k]
+        for k, column in raw.columns.items()
+        if bare(raw.headers[k]) == "u" and _holds_codes(column)
+    ]
+    if not coded or raw.standard:
+        return
+    surer = [h for h in raw.headers if (match := recognise(h)) and match.field == "condition_code"]
+    if any(any(as_text(raw.cells(header))) for header in surer):
+        way = quote(f"condition_code={coded[0]}")
+        raw.notes.append(f"{coded[0]} was passed over for {surer[0]} (override: --column {way}).")
+    else:
+        raw.fields["condition_code"] = coded[0]
 
 
 def rubin_errors(raw: Raw) -> None:
@@ -132,8 +158,7 @@ TABLES: dict[str, tuple[str, Callable[[Raw], None]]] = {
     "desig jd x vx center": ("kete's states", kete),
     "coordinates.x coordinates.time.days": ("adam_core's orbits", adam_core),
     "ssObjectId arc": ("", rubin_arc),
-    "u_param": ("", rubin_u),
-    "uncertaintyParameter": ("", rubin_u),
+    "U": ("", mpc_u),
     "q e q_unc e_unc": ("", rubin_errors),
     "mpc_orb_jsonb": ("", rubin_covariances),
 }

@@ -8,6 +8,8 @@ from apsidal._support.errors import InputError
 from apsidal.catalogue.raw import Raw, Record, from_records
 
 U_NOTE = "The condition code is the MPC's uncertainty parameter U."
+#: What tables call it, without case or punctuation.
+U_HEADERS = ("u", "uparam", "uncertaintyparameter")
 #: A line of the TNO or Centaur list. Aphelion and H stand between q and the epoch. From 1,000 au
 #: a number touches the one before it, so q and e are ended by their three decimals.
 LIST_LINE = re.compile(
