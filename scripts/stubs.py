@@ -42,7 +42,7 @@ def accepted_type(option: Field[Any]) -> str:
     if "type" in flag:
         return flag["type"].__name__
     if flag.get("metavar") == "DATE":
-        return "str | float"
+        return "str | float | Iterable[str]" if flag.get("listed") else "str | float"
     return "str" if "choices" in flag else "str | Path"
 
 

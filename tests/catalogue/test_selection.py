@@ -168,7 +168,8 @@ def test_a_wrong_option_is_named(options, cause, load):
 
 
 def test_near_misses_fail_only_the_limits_on_a_and_q_and_by_under_a_factor_of_two():
-    whole = load_sample("census", max_condition_code=6)
+    with pytest.warns(InputWarning, match=r"dropped for having no condition code \(1\): 2020 MQ53"):
+        whole = load_sample("census", max_condition_code=6)
     near = load_sample("census", a_min=300, a_max=500, max_condition_code=6).near_misses
     a = whole.table["a"].value
     expected = whole.table["designation"][(a > 150) & (a <= 300) | (a >= 500) & (a < 1000)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 class analyze(TypedDict, total=False):
-    date: str | float | None
+    date: str | float | Iterable[str] | None
     seed: int | None
     flips: int | None
     prior_scale: float | None
@@ -21,8 +21,8 @@ class analyze(TypedDict, total=False):
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
     from_census: bool | None
+    stability: Path | Iterable[Any] | None
     detections: str | Path | None
-    stability: str | Path | None
     skip_bad_rows: bool | None
     skip_census_check: bool | None
     frame: str | None
@@ -45,8 +45,8 @@ class load_sample(TypedDict, total=False):
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
     from_census: bool | None
+    stability: Path | Iterable[Any] | None
     detections: str | Path | None
-    stability: str | Path | None
     skip_bad_rows: bool | None
     skip_census_check: bool | None
     frame: str | None
@@ -72,7 +72,7 @@ class simulate_planet(TypedDict, total=False):
     seed: int | None
 
 class weigh_planets(TypedDict, total=False):
-    date: str | float | None
+    date: str | float | Iterable[str] | None
     planet: Path | Iterable[Any] | None
     varpi: float | None
     unshaped: float | None
@@ -85,8 +85,8 @@ class weigh_planets(TypedDict, total=False):
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
     from_census: bool | None
+    stability: Path | Iterable[Any] | None
     detections: str | Path | None
-    stability: str | Path | None
     skip_bad_rows: bool | None
     skip_census_check: bool | None
     frame: str | None
@@ -123,8 +123,8 @@ class run_stability(TypedDict, total=False):
     add: Path | Iterable[Any] | None
     pick: Path | Iterable[Any] | None
     from_census: bool | None
+    stability: Path | Iterable[Any] | None
     detections: str | Path | None
-    stability: str | Path | None
     skip_bad_rows: bool | None
     skip_census_check: bool | None
     frame: str | None

@@ -26,7 +26,10 @@ UNITS = {"AU": "au", "YR": "yr", "DEG": "deg"}
 
 
 def option(default: Any, help: str, **argparse_settings: Any) -> Any:
-    """A dataclass field that also describes its command-line flag (``a_min`` → ``--a-min``)."""
+    """A dataclass field that also describes its command-line flag (``a_min`` → ``--a-min``).
+
+    One setting is not argparse's: with ``listed=True``, a list is joined with commas.
+    """
     return field(default=default, metadata={"help": help, **argparse_settings})
 
 
@@ -51,6 +54,8 @@ class Options:
 def _checked(option: Field[Any], value: Any) -> Any:
     """``value`` in the option's own type. Papermill may give text for a number or for a list."""
     settings = option.metadata
+    if settings.get("listed") and isinstance(value, list | tuple):
+        value = date_list(value)
     if value is None or isinstance(value, str) and not value.strip():
         return option.default
     if settings.get("action") == "append":
@@ -128,8 +133,8 @@ def _sentence(help: str) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SampleOptions(Options):
-    """How to read a sample and which of its objects to keep. By default nothing is cut."""
+class CutOptions(Options):
+    """Which objects make up a sample. By default nothing is cut."""
 
     a_min: float | None = option(None, "keep barycentric a above this", type=float, metavar="AU")
     a_max: float | None = option(None, "keep barycentric a below this", type=float, metavar="AU")
@@ -148,13 +153,34 @@ class SampleOptions(Options):
         "take only the names from the file, and their orbits from the bundled census",
         action="store_true",
     )
+    #: One source is kept as a string, and several as a tuple.
+    stability: str | tuple[str, ...] | None = option(
+        None,
+        "keep stable and metastable objects, as classed in this CSV or directory, by 'bundled' "
+        "(our integrations) or by 'published' (the papers' samples); a later source overrules",
+        action="append",
+        metavar="PATH",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.a_max is not None and (self.a_min or 0) >= self.a_max:
+            raise InputError(f"a_max = {self.a_max:g} must be above a_min = {self.a_min or 0:g}")
+        if len(sources := self.stability_sources) < 2:
+            object.__setattr__(self, "stability", sources[0] if sources else None)
+
+    @property
+    def stability_sources(self) -> tuple[str, ...]:
+        """The sources of stability classes, however many there are."""
+        return (self.stability,) if isinstance(self.stability, str) else self.stability or ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingOptions(Options):
+    """How to read a file of orbits."""
+
     detections: str | None = option(
         None, "keep the objects in this file of detections, with its dates", metavar="FILE"
-    )
-    stability: str | None = option(
-        None,
-        "keep stable and metastable objects, as classed in this CSV, directory or 'bundled'",
-        metavar="PATH",
     )
     skip_bad_rows: bool = option(False, "list bad rows as dropped and go on", action="store_true")
     skip_census_check: bool = option(
@@ -192,8 +218,6 @@ class SampleOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.a_max is not None and (self.a_min or 0) >= self.a_max:
-            raise InputError(f"a_max = {self.a_max:g} must be above a_min = {self.a_min or 0:g}")
         if any("=" not in choice for choice in self.column):
             raise InputError("column takes FIELD=HEADER, such as first_obs=Seen")
         try:
@@ -203,19 +227,46 @@ class SampleOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SampleOptions(ReadingOptions, CutOptions):
+    """How to read a sample and which of its objects to keep. By default nothing is cut."""
+
+
+def date_list(date: Any) -> str:
+    """Several sources of dates as the one string that ``--date`` takes."""
+    return ",".join(map(str, date)) if isinstance(date, list | tuple) else str(date)
+
+
+@dataclass(frozen=True, kw_only=True)
 class DateOptions(Options):
     """When each object counts as detected."""
 
     date: str = option(
         "first_obs",
-        f"when to place each object: {', '.join(DATES)}, a calendar date or a column's header",
+        f"when to place each object: {', '.join(DATES)}, a calendar date or a column's header; "
+        "of several, as in survey_midpoint,first_obs, each object takes the first that it has",
         metavar="DATE",
+        listed=True,
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.date.lower() in DATES:  # anything else may be a header, whose case matters
             object.__setattr__(self, "date", self.date.lower())
+
+
+@dataclass(frozen=True, kw_only=True)
+class UpdateOptions(Options):
+    """The few choices that the fixed rule for updates leaves to its user."""
+
+    date: str | None = option(
+        None,
+        "when to place the new objects, as for analyze (otherwise at the rule's dates: those in a "
+        "column survey_midpoint, or else the half-month in the designation)",
+        metavar="DATE",
+        listed=True,
+    )
+    add: Sequence[str] = option((), "read this file's objects too", action="append", metavar="FILE")
+    exclude: Sequence[str] = option((), "leave this object out", action="append", metavar="NAME")
 
 
 @dataclass(frozen=True, kw_only=True)

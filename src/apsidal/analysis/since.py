@@ -118,6 +118,7 @@ def compare(earlier: Earlier, now: Placed, jd: Array, settings: dict[str, Any]) 
         rest = f"{len(todo) - most} more objects" if len(todo) > most else "Other orbits"
         steps.append(Change(rest, "all other changes", (_log_e(after, scale) - last).tolist()))
 
+    settings = json.loads(json.dumps(settings))  # as the earlier run's were stored
     notes = [
         f"The setting {key} was {earlier.parameters[key]} and is now {settings[key]}. E stays "
         "valid from run to run only under a rule that does not change."

@@ -12,11 +12,14 @@ from apsidal._support.errors import InputError
 from apsidal._support.options import SampleOptions
 from apsidal.catalogue.names import identify
 from apsidal.catalogue.raw import Column, Rows, flag, listing, take, warn
-from apsidal.catalogue.selection import duplicates
+from apsidal.catalogue.selection import duplicates, losses
+from apsidal.catalogue.selection.classes import Classes
+from apsidal.catalogue.selection.losses import NO_CLASS, NO_CODE
 
 #: A bad row has only its unconverted a and q, so it must miss a cut by this factor to be let go.
 MARGIN = 1.25
-NO_CLASS, BY_NAME = "no stability class", "left out by name"
+BY_NAME = "left out by name"
+UNSTABLE = "unstable"
 #: Skipping bad rows is offered only if there is one, or if they are at most this share.
 FEW = 0.2
 
@@ -49,7 +52,7 @@ def named(rows: Rows, names: Sequence[str], option: str, where: str = "the sampl
     return hits
 
 
-def _cut(rows: Rows, options: SampleOptions, classes: dict[str, str] | None) -> Column:
+def _cut(rows: Rows, options: SampleOptions, classes: Classes | None) -> Column:
     """The reason why each row is not wanted, or an empty string."""
     reasons = np.full(len(rows["a"]), "", dtype=object)
     if options.exclude:
@@ -68,15 +71,19 @@ def _cut(rows: Rows, options: SampleOptions, classes: dict[str, str] | None) -> 
         flag(reasons, beyond, f"barycentric a is not below {most:g} au")
     if (worst := options.max_condition_code) is not None:
         flag(reasons, rows["condition_code"] > worst, f"condition code is above {worst}")
-        flag(reasons, np.isnan(rows["condition_code"]) & (margin == 1), "no condition code")
-    for k in np.flatnonzero(reasons == "") if classes is not None else ():
-        found = [classes[key] for key in rows["keys"][k] if classes and key in classes]
-        reasons[k] = NO_CLASS if not found else "unstable" if "unstable" in found else ""
+        flag(reasons, np.isnan(rows["condition_code"]) & (margin == 1), NO_CODE)
+    if classes is not None:
+        for k in np.flatnonzero(reasons == ""):
+            opinions = classes.opinions(rows["keys"][k])
+            if not opinions:
+                reasons[k] = NO_CLASS
+            elif not opinions[-1].keeps:
+                reasons[k] = UNSTABLE
     return reasons
 
 
 def _near_misses(
-    rows: Rows, reasons: Column, options: SampleOptions, classes: dict[str, str] | None
+    rows: Rows, reasons: Column, options: SampleOptions, classes: Classes | None
 ) -> Column:
     """The rows that would be kept if the limits on a and q were looser by a factor of two."""
     limits = {"a_min": 0.5, "q_min": 0.5, "a_max": 2}
@@ -92,7 +99,8 @@ def _repeats(
 ) -> tuple[dict[int, int], duplicates.Pairs, duplicates.Pairs]:
     """The row that stands for each repeated one, the twins, and the orbits replaced."""
     problems, keys = rows["problem"], rows["keys"]
-    pairs, replaced, shared = [], [], duplicates.same_name(rows, np.flatnonzero(problems == ""))
+    pairs, replaced = [], []
+    shared = duplicates.same_name(rows, np.flatnonzero(problems == ""))
     compared = list(zip(shared, duplicates.alike(rows, shared), strict=True))
     # A label that is on different orbits is no name, even where two of them happen to be close.
     loose = {key for (j, k), alike in compared if not alike for key in {*keys[j]} & {*keys[k]}}
@@ -104,7 +112,8 @@ def _repeats(
             replaced.append((j, k))  # --add and --pick say which orbit an object is to have
         elif official:
             problems[k] = f"{address(j)} has the same designation but another orbit; rename one"
-    repeats, valid = duplicates.merge(rows, pairs + replaced), problems == ""
+    repeats = duplicates.merge(rows, pairs + replaced)
+    valid = problems == ""
     valid[list(repeats)] = False
     twins = duplicates.same_orbit(rows, np.flatnonzero(valid))
     if more := [(j, k) for j, k in twins if duplicates.could_be_one(keys[j], keys[k])]:
@@ -145,7 +154,7 @@ def _drop_bad_rows(rows: Rows, reasons: Column, address: Callable[[Any], str], s
 
 
 def select(
-    rows: Rows, places: dict[int, str], options: SampleOptions, classes: dict[str, str] | None
+    rows: Rows, places: dict[int, str], options: SampleOptions, classes: Classes | None
 ) -> tuple[Column, Column]:
     """Each row's reason for being dropped (empty if kept), and the near misses.
 
@@ -156,7 +165,8 @@ def select(
         return f"{places[rows['source'][k]]} {rows['line'][k]}"
 
     repeats, twins, replaced = _repeats(rows, address)
-    names, distinct = rows["designation"], (rows["problem"] == "") & ~np.isnan(rows["e"])
+    names = rows["designation"]
+    distinct = (rows["problem"] == "") & ~np.isnan(rows["e"])
     distinct[list(repeats)] = False
     namesakes = _tell_apart(rows, np.flatnonzero(distinct), address)
     reasons = _cut(rows, options, classes)
@@ -174,8 +184,10 @@ def select(
     warn(f"different orbits under one name were kept as separate objects ({len(apart)})", apart)
     suspects = [f"{names[j]} and {names[k]}" for j, k in twins if kept[j] and kept[k]]
     warn("nearly the same orbit under two names (if it is one object, --exclude one)", suspects)
-    classless = names[reasons == NO_CLASS]
-    warn(f"dropped for having {NO_CLASS} ({len(classless)})", classless)
+    added = losses.added_objects(rows, reasons, repeats)
+    losses.missing_values(rows, reasons, named_already=added)
+    if classes is not None:
+        losses.overruled_classes(rows, np.flatnonzero(kept | (reasons == UNSTABLE)), classes)
     cautions = [text.splitlines() for text in rows["caution"][kept]]
     for caution in sorted({line for lines in cautions for line in lines} - {""}):
         warn(caution, names[kept][[caution in lines for lines in cautions]])
