@@ -33,6 +33,11 @@ def e_text(log_e: float) -> str:
     return f"{math.floor(10 ** (rest + 1)) / 10}e{power:+.0f}"
 
 
+def _none_reached(p: float, trials: int) -> bool:
+    """Whether a sampled p-value, (k + 1)/(trials + 1), has k = 0."""
+    return p * (trials + 1) < 1.5
+
+
 @dataclass(frozen=True)
 class SimpleResult:
     """The simple method, which takes no account of the survey footprints."""
@@ -52,7 +57,7 @@ class SimpleResult:
         """What limits the meaning of these numbers."""
         if self.direction_deg is None:
             return ["Simple: the angles cancel exactly, so they have no mean direction."]
-        if self.p * (self.trials + 1) < 1.5:
+        if _none_reached(self.p, self.trials):
             return ["Simple: no trial reached the data, so p is an upper and Z a lower limit."]
         return []
 
@@ -100,7 +105,7 @@ class ConditionalResult:
     @property
     def p_is_limit(self) -> bool:
         """Whether no sampled flip reached the data."""
-        return not self.enumerated and self.p_exact * (self.flips + 1) < 1.5
+        return not self.enumerated and _none_reached(self.p_exact, self.flips)
 
     def notes(self, label: str) -> list[str]:
         """What limits the meaning of these numbers, with each sentence led by ``label``."""
@@ -123,6 +128,50 @@ class ConditionalResult:
             ),
         }
         return [f"{label}: {text}" for text, applies in cases.items() if applies]
+
+
+@dataclass(frozen=True)
+class AngleResult:
+    """The conditional fit of the node or of the argument of perihelion.
+
+    A field means what the one of the same name does in :class:`ConditionalResult`.
+    """
+
+    z: float
+    p_exact: float
+    #: ``p_exact`` times three, up to 1, which allows for testing three angles.
+    p_corrected: float
+    e_value: float
+    log_e_value: float
+    kappa: float | None
+    #: The value about which the angle clusters; None if the best κ is zero.
+    direction_deg: float | None
+    separated: bool
+    delta_log_l: float
+    #: How many objects say anything about this angle.
+    informative: int
+    flips: int
+    enumerated: bool
+    #: None for the node, which does not depend on whether an object is inbound.
+    p_inbound_blind: float | None
+
+    @property
+    def p_is_limit(self) -> bool:
+        """Whether no sampled flip reached the data."""
+        return not self.enumerated and _none_reached(self.p_exact, self.flips)
+
+
+@dataclass(frozen=True)
+class Angles:
+    """The node Ω and the argument of perihelion ω, both measured from the reference plane."""
+
+    node: AngleResult
+    peri: AngleResult
+
+    @property
+    def fits(self) -> dict[str, AngleResult]:
+        """The two fits by name."""
+        return {"Node Ω": self.node, "Argument of perihelion ω": self.peri}
 
 
 @dataclass(frozen=True)
@@ -165,6 +214,9 @@ class OrbitErrors:
     conditional_2d: Spread | None
     conditional_3d: Spread | None
     doubts: list[Doubt]
+    #: The same ranges for the other two angles.
+    node: Spread | None = None
+    peri: Spread | None = None
 
 
 @dataclass(frozen=True)
@@ -207,6 +259,8 @@ class Results:
     warnings: tuple[str, ...]
     orbit_errors: OrbitErrors = field(default_factory=lambda: OrbitErrors(0, {}, None, None, []))
     since: Since | None = None
+    #: None only in a result that was put together by hand.
+    angles: Angles | None = None
 
     @cached_property
     def detection_jd(self) -> Array:

@@ -13,6 +13,7 @@ from apsidal import __version__
 from apsidal._support import progress
 from apsidal._support.errors import InputError, InputWarning
 from apsidal._support.options import AnalysisOptions, SampleOptions, takes
+from apsidal.analysis.angles import angle_notes, measure_angles, warp_warning
 from apsidal.analysis.orbit_errors import orbit_errors, sources_note
 from apsidal.analysis.results import ConditionalResult, Results, SimpleResult, e_from_log
 from apsidal.analysis.since import compare, read_earlier
@@ -51,12 +52,15 @@ class Analysis(Results):
     sample : Sample
         Those objects, and any that were dropped.
     simple : SimpleResult
-        The simple method's results. Like the next five, it has an attribute for each of its keys
+        The simple method's results. Like the next six, it has an attribute for each of its keys
         in :ref:`the JSON <page-outputs>`. Angles are in degrees, and None means undefined.
     conditional_2d : ConditionalResult
         The 2D fit, with its ``z``, ``p_exact``, ``e_value`` and ``direction_deg``.
     conditional_3d : ConditionalResult
         The same for the 3D fit, on which the verdict rests.
+    angles : Angles
+        The fits of the node and of the argument of perihelion, as ``angles.node`` and
+        ``angles.peri``.
     inbound : Inbound
         How many objects were approaching the Sun, and how many leaving it.
     orbit_errors : OrbitErrors
@@ -85,6 +89,7 @@ class Analysis(Results):
             "n": self.n,
             "verdict": self.verdict,
             **{part: asdict(getattr(self, part)) for part in PARTS},
+            "angles": self.angles and asdict(self.angles),
             "since": self.since and asdict(self.since),
             "notes": [*self.sample.notes, *self.notes],
             "warnings": self.warnings,
@@ -189,7 +194,8 @@ def analyze(source: str | Path | Table | Sample, **options: "Unpack[keywords.ana
     Warns
     -----
     InputWarning
-        For each assumption made in reading, and if many objects lie at Neptune's resonances.
+        For each assumption made in reading, and if many objects lie at Neptune's resonances, or
+        are too near for their nodes to be measured from the giants' plane.
 
     Examples
     --------
@@ -213,25 +219,36 @@ def analyze(source: str | Path | Table | Sample, **options: "Unpack[keywords.ana
             f"{sample.name}: too few objects: {n} kept and {len(sample.dropped)} dropped, "
             f"but the fits need at least {MIN_OBJECTS}"
         )
-    placed, trials = Placed.of(sample, jd), 10 * ((chosen.flips or default_flips(n)) + 1) - 1
+    placed = Placed.of(sample, jd)
+    angles = measure_angles(placed.orbit, chosen)
     with progress.step("the simple method"):
-        plain = _simple(sample.elements.varpi, trials, chosen.seed)
-    flat, solid = (_conditional(placed, dims, chosen) for dims in (2, 3))
+        plain = _simple(sample.elements.varpi, chosen)
+    flat = _conditional(placed, 2, chosen)
+    solid = _conditional(placed, 3, chosen)
     with progress.step("drawing orbits from their errors"):
         errors, problems = orbit_errors(sample, jd, chosen)
     problems += resonance_warning(placed.orbit.a)
+    problems += warp_warning(placed.orbit.a, chosen)
     for message in problems:
         warnings.warn(message, InputWarning, stacklevel=3)
-    notes = (*_orbit_notes(sample), *flat.notes("2D"), *solid.notes("3D"), *plain.notes())
-    notes += (sources_note(errors),)
-    result = Analysis(sample, chosen, plain, flat, solid, notes, (), errors)
+    notes = (
+        *_orbit_notes(sample),
+        *flat.notes("2D"),
+        *solid.notes("3D"),
+        *plain.notes(),
+        *angle_notes(angles, chosen),
+        sources_note(errors),
+    )
+    result = Analysis(sample, chosen, plain, flat, solid, notes, (), errors, angles=angles)
     with progress.step("comparing with the earlier run"):
         since = compare(earlier, placed, jd, result.settings) if earlier else None
     return replace(result, since=since, warnings=(*given, *problems, *disagreements(result)))
 
 
-def _simple(varpi: Array, trials: int, seed: int) -> SimpleResult:
-    best = simple.fit(varpi, trials, seed)
+def _simple(varpi: Array, options: AnalysisOptions) -> SimpleResult:
+    flips = options.flips or default_flips(len(varpi))
+    trials = 10 * (flips + 1) - 1  # these trials are cheap, so p gets one more decimal place
+    best = simple.fit(varpi, trials, options.seed)
     pointed = best.resultant > 1e-9
     return SimpleResult(
         z=float(best.z) if best.p < 1 else None,
@@ -244,7 +261,8 @@ def _simple(varpi: Array, trials: int, seed: int) -> SimpleResult:
 
 
 def _conditional(placed: Placed, dims: int, options: AnalysisOptions) -> ConditionalResult:
-    contrast, scale = placed.contrast(dims), options.prior_scale
+    contrast = placed.contrast(dims)
+    scale = options.prior_scale
     best = conditional.fit(contrast)
     with progress.step(f"counting sign patterns in {dims}D"):
         test = sign_flip_test(contrast, options.flips, options.seed)
@@ -260,7 +278,7 @@ def _conditional(placed: Placed, dims: int, options: AnalysisOptions) -> Conditi
         limit, *limits = (float(each) if np.isfinite(each) else None for each in reach)
         interval = longitude_interval(contrast)
     minus, plus = np.degrees(interval).tolist() if interval else (None, None)
-    pointed, solid = best.kappa > 1e-9, dims == 3
+    pointed = best.kappa > 1e-9
     free = int(np.linalg.matrix_rank(contrast.T @ contrast, rtol=1e-13))
     return ConditionalResult(
         z=float(best.z),
@@ -269,7 +287,7 @@ def _conditional(placed: Placed, dims: int, options: AnalysisOptions) -> Conditi
         direction_deg=float(np.degrees(best.longitude)) if pointed else None,
         plus_deg=plus,
         minus_deg=minus,
-        latitude_deg=float(np.degrees(best.latitude)) if pointed and solid else None,
+        latitude_deg=float(np.degrees(best.latitude)) if pointed and dims == 3 else None,
         kappa=None if best.separated else float(best.kappa),
         separated=bool(best.separated),
         delta_log_l=float(best.delta_log_l),
@@ -287,12 +305,16 @@ def _conditional(placed: Placed, dims: int, options: AnalysisOptions) -> Conditi
 
 
 def _orbit_notes(sample: Sample) -> list[str]:
-    orbit, notes = sample.elements, []
+    orbit = sample.elements
+    notes = []
     if retrograde := np.count_nonzero(orbit.i > np.pi / 2):
         notes.append(
             f"Retrograde orbits: {retrograde}. For these ϖ = Ω + ω is not the direction of "
             "perihelion, so trust only the 3D fit."
         )
     if common_pole(orbit_axes(orbit)[1]) is not None:
-        notes.append("The orbits are coplanar, so the 3D fit measures θ = κk̂ in their plane only.")
+        notes.append(
+            "The orbits are coplanar, so the 3D fit measures θ = κk̂ in their plane only. They "
+            "share one node, or have none, so Ω and ω add nothing to ϖ."
+        )
     return notes

@@ -44,10 +44,29 @@ def summary(result: Results) -> Grid:
     return Grid(["Method", "Z", "p", "Longitude (deg)", "Latitude", "κ"], rows)
 
 
+def angles(result: Results) -> Grid:
+    """A row each for the node and the argument of perihelion."""
+    fits = result.angles.fits if result.angles else {}
+    rows = [
+        [
+            label,
+            f"{fit.z:.2f}",
+            f"{fit.p_exact:#.3g}",
+            f"{fit.p_corrected:#.3g}",
+            e_text(fit.log_e_value),
+            number(fit.direction_deg, ".1f"),
+            number(fit.kappa, ".2f", "unbounded"),
+        ]
+        for label, fit in fits.items()
+    ]
+    return Grid(["Other angle", "Z", "p", "Corrected p", "E", "Toward (deg)", "κ"], rows)
+
+
 def evidence(result: Results) -> Grid:
     """The e-values, the limits on κ, the inbound-blind test and the effect of orbit errors."""
-    fits, count, errors = result.fits.values(), result.inbound, result.orbit_errors
-    split = f"{count.inbound} inbound, {count.outbound} outbound"
+    fits = result.fits.values()
+    errors = result.orbit_errors
+    split = f"{result.inbound.inbound} inbound, {result.inbound.outbound} outbound"
     rows = [
         [f"E, for a prior of scale {result.options.prior_scale:g}"]
         + [e_text(fit.log_e_value) for fit in fits],
@@ -105,7 +124,9 @@ def shortened(grid: Grid, most: int, where: str) -> Grid:
 
 def plain_text(result: Results, greek: bool = False) -> str:
     """What ``apsidal analyze`` prints. Without ``greek``, symbols are spelt out, for any stream."""
-    sample, options, spelling = result.sample, result.options, str.maketrans(_SPELT)
+    sample = result.sample
+    options = result.options
+    spelling = str.maketrans(_SPELT)
 
     def spelt(cells: Iterable[object]) -> list[str]:
         return [str(cell) if greek else str(cell).translate(spelling) for cell in cells]
@@ -114,7 +135,7 @@ def plain_text(result: Results, greek: bool = False) -> str:
         f"{sample.name}: {result.n} objects ({len(sample.dropped)} dropped), "
         f"placed at {options.date}, seed {options.seed}"
     )
-    grids = [summary(result), evidence(result), limits(result)]
+    grids = [summary(result), angles(result), evidence(result), limits(result)]
     grids.append(shortened(doubts(result), MAX_LINES, "the JSON"))
     grids += [changes(result, result.since)] if result.since else []
     notes = [*(result.since.notes if result.since else ()), *result.notes, CONVENTION]

@@ -8,8 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from apsidal.analysis.angles import peri_explains
 from apsidal.analysis.results import ALPHA, ConditionalResult, Results, e_text
-from apsidal.orbits import Array
+from apsidal.geometry import common_pole
+from apsidal.orbits import Array, orbit_axes
 
 _ENOUGH = -math.log(ALPHA)
 #: What a fit shows: nothing; p ≤ 0.05, which holds for one planned test; or E ≥ 20.
@@ -23,7 +25,8 @@ RESONANCE_WIDTH = 0.007
 def verdict(result: Results, scan_p: float = 1.0) -> str:
     """The verdict. ``scan_p`` is the corrected p-value of a 3D scan over a_min, if one was run."""
     fit = result.conditional_3d
-    shown, caveats = _finding(result), "; ".join(_caveats(result, scan_p))
+    shown = _finding(result)
+    caveats = "; ".join(_caveats(result, scan_p))
     scale = result.options.prior_scale
     prior = "" if scale == 1 else f" for a prior of scale {scale:g}"
     quote = (
@@ -76,7 +79,8 @@ def _strength(fit: ConditionalResult) -> int:
 
 
 def _finding(result: Results) -> str:
-    fit, these = result.conditional_3d, f"These {result.n:,} objects"
+    fit = result.conditional_3d
+    these = f"These {result.n:,} objects"
     useful = result.inbound.inbound + result.inbound.outbound
     where = ""
     if fit.plus_deg is not None and fit.direction_deg is not None:
@@ -108,6 +112,8 @@ def _caveats(result: Results, scan_p: float) -> Iterator[str]:
     strength = _strength(fit)
     if strength != NOTHING and resonance_warning(result.placed.orbit.a):
         yield "many of them lie at Neptune's resonances, where a footprint can fake a cluster"
+    if strength != NOTHING:
+        yield from _peri_caveat(result)
     if (strength != NOTHING) != (fit.p_inbound_blind <= ALPHA):
         blind = "finds some" if strength == NOTHING else "does not confirm it"
         yield (
@@ -126,6 +132,20 @@ def _caveats(result: Results, scan_p: float) -> Iterator[str]:
     spread = result.orbit_errors.conditional_3d
     if spread and any((end >= _ENOUGH) != (strength == CLUSTERING) for end in spread.log_e_value):
         yield "errors in the orbits could put E on the other side of 20"
+
+
+def _peri_caveat(result: Results) -> Iterator[str]:
+    """A cluster in ω alone can fool the 3D test, so say when it would serve as well."""
+    coplanar = common_pole(orbit_axes(result.placed.orbit)[1]) is not None
+    if result.angles is None or coplanar:  # in one plane, ω is only ϖ by another name
+        return
+    peri = result.angles.peri
+    if peri_explains(peri.delta_log_l, result.conditional_3d.delta_log_l):
+        yield (
+            "a cluster in the argument of perihelion ω, with no preferred longitude, explains them "
+            f"about as well (p {'≤' if peri.p_is_limit else '='} {peri.p_corrected:.2g}, corrected "
+            "for three angles)"
+        )
 
 
 def _exclusion(result: Results) -> str:
