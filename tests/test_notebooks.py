@@ -64,7 +64,7 @@ def test_each_parameter_of_a_chapter_changes_its_result(name, monkeypatch):
 
 def test_the_report_notebook_has_exactly_the_commands_options():
     values = defaults("analyze_sample")
-    del values["sample"], values["output_dir"]
+    del values["sample"], values["output_dir"], values["label"]
     expected = asdict(SampleOptions()) | asdict(AnalysisOptions())
     assert {key: () if value == [] else value for key, value in values.items()} == expected
 

@@ -1,7 +1,8 @@
-"""Files that commit ae2db2f wrote still open, and the same commands still give the same numbers.
+"""Files that a release wrote still open, and the same commands still give the same numbers.
 
-The report was of SCT26 without 2013 FT28, compared with the first release's report on SCT25. The
-downloads came from the tests' stand-in for JPL, whose covariances are unit matrices.
+The reports were of SCT26 without 2013 FT28. That of ae2db2f was compared with the first release's
+report on SCT25. The downloads came from the tests' stand-in for JPL, whose covariances are unit
+matrices.
 """
 
 import csv
@@ -16,7 +17,7 @@ from apsidal import analyze, load_sample, run_stability
 from apsidal.report.contents import Report
 
 STORED = Path(__file__).parent / "released" / "ae2db2f"
-RECORD = json.loads((STORED / "results" / "results.json").read_text())
+REPORTS = {commit: STORED.parent / commit / "results" for commit in ("ae2db2f", "53e3cb8")}
 #: The keys whose values are sentences or depend on where and by what the file was written.
 FREE = {"verdict", "notes", "warnings", "package_version", "parameters", "input_sha256"}
 
@@ -34,24 +35,43 @@ def leaves(value, path=()):
     return {key: leaf for each in inner for key, leaf in each.items()}
 
 
-def test_the_same_report_has_every_key_column_and_number(tmp_path):
-    earlier = {"since": STORED.parent / "results"}
-    Report({"sample": "SCT26", **RECORD["parameters"], **earlier}).write(tmp_path, {})
-    again = json.loads((tmp_path / "results.json").read_text())
-    assert again.keys() >= RECORD.keys()
-    assert again["parameters"].keys() >= RECORD["parameters"].keys()
-    old, new = leaves(RECORD), leaves(again)
+def record_in(folder):
+    return json.loads((folder / "results.json").read_text())
+
+
+def number_or_text(cell):
+    try:
+        return pytest.approx(float(cell), rel=1e-4, abs=1e-4)
+    except ValueError:
+        return cell
+
+
+@pytest.mark.parametrize("stored", REPORTS.values(), ids=REPORTS)
+def test_the_same_report_has_every_key_column_and_number(stored, tmp_path):
+    record = record_in(stored)
+    earlier = {"since": STORED.parent / "results"} if record["since"] else {}
+    Report({"sample": "SCT26", **record["parameters"], **earlier}).write(tmp_path, {})
+    again = record_in(tmp_path)
+    assert again.keys() >= record.keys()
+    assert again["parameters"].keys() >= record["parameters"].keys()
+    old, new = leaves(record), leaves(again)
     for key, value in old.items():
         close = pytest.approx(value, rel=1e-4, abs=1e-4) if isinstance(value, float) else value
         assert new[key] == close, key
     for name in ("results.csv", "objects.csv", "dropped.csv"):
-        assert list(rows(tmp_path / name)[0]) == list(rows(STORED / "results" / name)[0])
+        for before, now in zip(rows(stored / name), rows(tmp_path / name), strict=True):
+            assert list(now)[: len(before)] == list(before)  # a new column goes last
+            for key, cell in before.items():
+                expected = number_or_text(cell)
+                assert (now[key] if expected is cell else float(now[key])) == expected, key
 
 
-def test_a_report_is_read_back_and_compared_with():
-    since = analyze(STORED / "results" / "objects.csv", since=STORED / "results", flips=9).since
+@pytest.mark.parametrize("stored", REPORTS.values(), ids=REPORTS)
+def test_a_report_is_read_back_and_compared_with(stored):
+    record = record_in(stored)
+    since = analyze(stored / "objects.csv", since=stored, flips=9).since
     assert since.n_before == 24 and (since.joined, since.left, since.changed) == ([], [], [])
-    assert since.log_e_before[1] == pytest.approx(RECORD["conditional_3d"]["log_e_value"], abs=1e-4)
+    assert since.log_e_before[1] == pytest.approx(record["conditional_3d"]["log_e_value"], abs=1e-4)
 
 
 def test_a_downloaded_census_opens():

@@ -68,6 +68,7 @@ def folder(source):
 def test_the_json_is_that_of_analyze_with_the_scan(source, folder):
     record = json.loads((folder / "results.json").read_text(), parse_constant=pytest.fail)
     scan = record.pop("a_min_scan")["3d"]
+    del record["planets"], record["planets_verdict"], record["label"]
     assert record == analyze(source, a_min=170, exclude="=1+1", flips=999).to_dict()
     assert record["input_sha256"] == hashlib.sha256(source.read_bytes()).hexdigest()
     assert (scan["a_min"][0], scan["n"][0]) == (170, record["n"])
@@ -80,15 +81,15 @@ def test_the_manual_names_every_file_and_key(folder):
     names = [*contents(folder), *record, *record["simple"], *record["conditional_3d"]]
     names += [*record["inbound"], *record["orbit_errors"], *record["geometry"]]
     assert [n for n in [*names, *record["a_min_scan"]["2d"]] if f"`{n}`" not in manual] == []
-    assert [path.read_bytes()[:5] for path in folder.glob("*.pdf")] == [b"%PDF-"] * 8
+    assert [path.read_bytes()[:5] for path in folder.glob("*.pdf")] == [b"%PDF-"] * 9
 
 
 def test_the_page_stands_alone_and_names_stay_text(folder):
     page = Page((folder / "report.html").read_text(encoding="utf-8"))
     assert not {"script", "link", "b"} & {tag for tag, _ in page.tags}
     images = [attributes for tag, attributes in page.tags if tag == "img"]
-    assert len(images) == 8 and all(image["src"].startswith("data:") for image in images)
-    assert len({image["alt"] for image in images}) == 8
+    assert len(images) == 9 and all(image["src"].startswith("data:") for image in images)
+    assert len({image["alt"] for image in images}) == 9
     assert set(NAMES) <= set(page.texts)
     assert any("not above 170 au" in text for text in page.texts)
 
@@ -98,7 +99,8 @@ def test_names_stay_text_in_csv_and_the_objects_read_back(folder):
     assert "'=1+1" in [row["designation"] for row in dropped]
     record = json.loads((folder / "results.json").read_text())
     again = analyze(folder / "objects.csv", flips=9)
-    assert again.to_dict()["objects"] == record["objects"]
+    assert again.to_dict()["objects"] == record["objects"] and again.warnings == ()
+    assert set(Table.read(folder / "objects.csv")["prior_scale"]) == {1.0}
     assert again.conditional_3d.z == pytest.approx(record["conditional_3d"]["z"], abs=1e-9)
 
 
@@ -109,7 +111,7 @@ def test_names_are_escaped_in_latex(folder):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_compiles(folder, tmp_path):
-    tables = (folder / "results.tex").read_text() + (folder / "objects.tex").read_text()
+    tables = "".join((folder / f"{name}.tex").read_text() for name in ("results", "objects"))
     text = rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
     (tmp_path / "paper.tex").write_text(text)
     run = subprocess.run(["pdflatex", "-interaction=batchmode", "paper"], cwd=tmp_path)
@@ -157,15 +159,43 @@ def test_the_page_opens_with_the_verdict_and_ends_the_table_with_the_simple_meth
 def test_the_page_weighs_the_planets_against_the_objects_that_were_kept(source, folder):
     texts = Page((folder / "report.html").read_text(encoding="utf-8")).texts
     expected = weigh_planets(source, a_min=170, exclude="=1+1")
-    assert expected.verdict in texts and len(expected.planets) == 6
+    assert expected.verdict in texts and len(expected.planets) >= 6
     assert {cell for row in expected.table().rows for cell in row if cell} <= set(texts)
 
 
-def test_the_planets_section_takes_any_sample(monkeypatch):
+def test_the_planets_results_are_in_the_json_and_the_csv_in_full(source, folder):
+    expected = json.loads(weigh_planets(source, a_min=170, exclude="=1+1").to_json())
+    record = json.loads((folder / "results.json").read_text())
+    assert record["planets"] == expected["planets"]
+    assert record["planets_verdict"] == expected["verdict"]
+    rows = list(csv.DictReader((folder / "planets.csv").read_text(encoding="utf-8").splitlines()))
+    for row, planet in zip(rows, expected["planets"], strict=True):
+        assert row["name"] == planet["name"] and "checks" not in row
+        for key in ("ratio", "ratio_mean", "ratio_max"):
+            assert (float(row[key]) if row[key] else None) == planet[key]
+
+
+def test_planets_that_were_not_weighed_leave_no_old_results(folder, tmp_path, monkeypatch):
+    shutil.copy(folder / "planets.csv", tmp_path)
+    monkeypatch.setattr("apsidal.report.contents.MAX_WEIGHED", 10)
+    report = report_on("BB21")
+    report.write(tmp_path, {})
+    record = json.loads((tmp_path / "results.json").read_text())
+    assert record["planets"] is None and "above 10 objects" in record["planets_verdict"]
+    assert record["planets_verdict"] in report.planets()
+    assert (tmp_path / "planets.csv").read_text() == "name\n"
+
+
+def test_the_same_objects_get_one_p_value():
+    """The scan draws its flips, where the main test counts them all."""
+    report = report_on("SCT26", flips=None)
+    _, _, n, _, p, _ = report.scan_summary().rows[0]
+    assert n == 25 and p == report.table("summary").rows[0][2]
+
+
+def test_the_planets_section_takes_any_sample():
     nearby = report_on("census", a_max=100, date="2020-01-01", flips=9)
     assert "Untested: " in nearby.planets() and "not counted" in nearby.planets()
-    monkeypatch.setattr("apsidal.report.contents.MAX_WEIGHED", 10)
-    assert "Not computed above 10 objects" in nearby.planets()
 
 
 def test_the_figures_ignore_the_users_matplotlibrc():
@@ -195,7 +225,7 @@ def test_papermill_takes_a_number_for_a_folder_and_compares_runs(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert len(json.loads((tmp_path / "2026/results.json").read_text())["since"]["joined"]) == 4
     executed = (tmp_path / "run.ipynb").read_text(encoding="utf-8")
-    assert "Since the earlier run" in executed and executed.count('"image/png": "') == 8
+    assert "Since the earlier run" in executed and executed.count('"image/png": "') == 9
 
 
 @pytest.mark.parametrize("name", [1.1, None, True])
@@ -215,7 +245,7 @@ def test_the_released_notebooks_parameters_are_enough(tmp_path):
     old, new = (
         Table.read(f / "objects.csv") for f in (bundled("tests/released/results"), tmp_path)
     )
-    assert new.colnames == old.colnames
+    assert new.colnames[: len(old.colnames)] == old.colnames
 
 
 def test_a_report_does_not_overwrite_its_input(folder):

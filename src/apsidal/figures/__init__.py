@@ -3,11 +3,13 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
@@ -170,11 +172,14 @@ def null_scores(ax: Axes, test: FlipTest, p: float | None = None) -> None:
     ax.set(xlabel="$Z$ with no clustering", ylabel="Probability density")
 
 
-def name_points(ax: Axes, x: Array, y: Array, names: Sequence[str], size: float = 6.5) -> None:
+def name_points(
+    ax: Axes, x: Array, y: Array, names: Sequence[str], size: float = 6.5, reach: int = 1
+) -> None:
     """Name each point whose name fits beside it, clear of the others. Draw all else first.
 
     A point with an empty name is only kept clear of. ``size`` is the font's, in printer's points,
-    and the room left round each point grows with it.
+    and the room left round each point grows with it. With a ``reach`` above 1, a name that does not
+    fit may stand up to that many steps away, at the end of a line.
     """
     figure = ax.figure
     ax.autoscale_view()
@@ -182,20 +187,27 @@ def name_points(ax: Axes, x: Array, y: Array, names: Sequence[str], size: float 
         engine.execute(figure)  # type: ignore[arg-type]
         figure.set_layout_engine("none")  # type: ignore[union-attr]
     ax.apply_aspect()
-    points, pad = ax.transData.transform(np.column_stack([x, y])), 0.7 * size * figure.dpi / 72
+    points = ax.transData.transform(np.column_stack([x, y]))
+    pad = 0.7 * size * figure.dpi / 72
     taken = [Bbox([point - 0.7 * pad, point + 0.7 * pad]) for point in points]
     for name, point, where in zip(names, points, zip(x, y, strict=True), strict=True):
+        if not name:
+            continue
         text = ax.annotate(name, where, (0, 0), textcoords="offset points", parse_math=False)
         text.set(fontsize=size, color="#333333", ha="center", va="center", in_layout=False)
         text.set_bbox({"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3})
         half = np.divide(text.get_window_extent().size, 2)
-        for side in _SIDES:
-            offset = side * (half + pad)
+        for step, side in product(range(reach), _SIDES):
+            gap = side * pad * (1 + 2 * step)
+            offset = side * half + gap
             box = Bbox([point + offset - half, point + offset + half])
             inside = ax.bbox.count_contains(box.corners()) == 4
-            if name and inside and not box.count_overlaps(taken):
+            if inside and not box.count_overlaps(taken):
                 text.set_position(offset * 72 / figure.dpi)
                 taken.append(box)
+                if step:
+                    ends = ax.transData.inverted().transform([point, point + gap])
+                    ax.add_artist(Line2D(*ends.T, color=GREY, linewidth=0.5, zorder=0.5))
                 break
         else:
             text.remove()

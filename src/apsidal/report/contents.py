@@ -6,6 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Mapping
 from dataclasses import fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,9 @@ from apsidal.analysis.verdict import verdict
 from apsidal.estimators import conditional
 from apsidal.inference.influence import leave_one_out
 from apsidal.inference.scan import Scan, a_min_scan
-from apsidal.planet.weigh import LEGEND, weigh_planets
-from apsidal.report import latex
+from apsidal.orbits import Array
+from apsidal.planet.weigh import LEGEND, Weighing, weigh_planets
+from apsidal.report import latex, manuscript
 
 #: A page lists this many objects; the CSV files hold them all.
 MAX_ROWS = 300
@@ -50,26 +52,53 @@ class Report:
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # on the page instead
             self.result = result = analyze(str(parameters["sample"]), **chosen)
         sample, options = result.sample, result.options
-        self.seen, self.names = result.placed.seen(3), result.placed.names
+        label = parameters.get("label")  # papermill turns a label such as 2026 into a number
+        #: What the user calls the sample, on one line; None if nothing.
+        self.label = " ".join(str("" if label is None else label).split()) or None
+        self.name = self.label or sample.name
+        self.seen = result.placed.seen(3)
+        self.names = result.placed.names
         self.contrast = {f"{dims}D": result.placed.contrast(dims) for dims in (2, 3)}
-        others = (*sample.options.add, sample.options.detections, sample.options.stability)
+        others = (*sample.options.add, sample.options.detections, *sample.options.stability_sources)
         self.inputs = [str(parameters["sample"]), *filter(None, others)]
         #: Why a figure was not made, if it was not.
         self.skipped: dict[str, str] = {}
-        self.influence, self.scans = {}, {}
+        self.influence: dict[str, Array] = {}
+        self.scans: dict[str, Scan] = {}
         # Counting every pattern at every limit would take most of a small report's time.
         flips = options.flips or (99_999 if result.n <= 26 else None)
-        for label, d in self.contrast.items():
-            with progress.step(f"each object's influence in {label}"):
-                self.influence[label] = leave_one_out(d).z - conditional.fit(d).z
+        for fit, d in self.contrast.items():
+            with progress.step(f"each object's influence in {fit}"):
+                self.influence[fit] = leave_one_out(d).z - conditional.fit(d).z
             try:
-                with progress.step(f"the scan over a_min in {label}"):
-                    a, start = sample.elements.a, sample.options.a_min
-                    scan = a_min_scan(a, d, start=start, flips=flips, seed=options.seed)
-                    self.scans[label], scan_p = scan, scan.p_global
+                with progress.step(f"the scan over a_min in {fit}"):
+                    self.scans[fit] = a_min_scan(
+                        sample.elements.a,
+                        d,
+                        start=sample.options.a_min,
+                        flips=flips,
+                        seed=options.seed,
+                    )
             except InputError as error:
-                self.skipped["scan"], scan_p = str(error), 1.0
-        self.verdict = verdict(result, scan_p)
+                self.skipped["scan"] = str(error)
+        self.verdict = verdict(result, self.scans["3D"].p_global if self.scans else 1.0)
+
+    @cached_property
+    def weighing(self) -> Weighing | None:
+        """The published planets against the sample; None if it is too large."""
+        if self.result.n > MAX_WEIGHED:
+            return None
+        with (
+            progress.step("weighing the planets"),
+            warnings.catch_warnings(action="ignore", category=InputWarning),  # given already
+        ):
+            return weigh_planets(self.result.sample, date=self.result.options.date)
+
+    @property
+    def planets_verdict(self) -> str:
+        """What the sample says of the planets in words, or why they were not weighed."""
+        skipped = f"Not computed above {MAX_WEIGHED} objects: use apsidal planet test."
+        return self.weighing.verdict if self.weighing else skipped
 
     def show(self, name: str) -> Grid | Markup | None:
         """One part of the page: a table that the terminal shows too, or a method below."""
@@ -78,7 +107,7 @@ class Report:
 
     def opening(self) -> Markup:
         """The verdict."""
-        name, text = html.escape(self.result.sample.name), html.escape(self.verdict)
+        name, text = html.escape(self.name), html.escape(self.verdict)
         return Markup(f'<p class="verdict"><strong>Verdict on {name}.</strong> {text}</p>')
 
     def table(self, name: str) -> Grid:
@@ -100,13 +129,15 @@ class Report:
 
     def planets(self) -> Markup:
         """What the sample says of each published planet."""
-        if self.result.n > MAX_WEIGHED:
-            return _paragraphs(f"Not computed above {MAX_WEIGHED} objects: use that command.")
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # given already
-            found = weigh_planets(self.result.sample, date=self.result.options.date)
+        if not (found := self.weighing):
+            return _paragraphs(self.planets_verdict)
         notes = [textwrap.shorten(note, 600) for note in found.notes()]  # they name objects
         table = found.table()._repr_html_()
         return Markup(_paragraphs(found.verdict) + table + _paragraphs(*notes, LEGEND))
+
+    def table1(self) -> Grid:
+        """The paper's Table 1, with a column for this sample."""
+        return manuscript.as_grid(manuscript.columns(self.result, self.label))
 
     def provenance(self) -> Grid:
         """What was read, with every assumption."""
@@ -143,21 +174,31 @@ class Report:
 
     def scan_summary(self) -> Grid:
         """The best lower limit on a, before and after the trials correction."""
-        rows = [
-            [label, f"{s.a_min[s.best]:g}", s.n[s.best], f"{s.z[s.best]:.2f}"]
-            + [f"{s.p_local[s.best]:#.3g}", f"{s.p_global:#.3g}"]
-            for label, s in self.scans.items()
-        ]
+        rows = []
+        for fit, scan in self.scans.items():
+            n, p = scan.n[scan.best], scan.p_local[scan.best]
+            if n == self.result.n:  # the main test has this p-value, from at least as many flips
+                p = self.result.fits[fit].p_exact
+            limit = [f"{scan.a_min[scan.best]:g}", n, f"{scan.z[scan.best]:.2f}"]
+            rows.append([fit, *limit, f"{p:#.3g}", f"{scan.p_global:#.3g}"])
         return Grid(["Fit", "Best limit (au)", "N", "Z", "p at that limit", "Corrected p"], rows)
 
     def write(self, output_dir: str | Path, extra: Mapping[str, bytes]) -> Grid:
         """Write the tables and ``extra`` files, all or none, and list them."""
-        result, folder = self.result, _folder(output_dir)
+        result = self.result
+        folder = _folder(output_dir)
         scans = {label.lower(): _scan_record(scan) for label, scan in self.scans.items()}
         record = result.to_dict() | {"verdict": self.verdict, "a_min_scan": scans or None}
+        weighed = self.weighing.planets.values() if self.weighing else ()
+        planets = [planet.to_dict() for planet in weighed]
+        record |= {"planets": planets or None, "planets_verdict": self.planets_verdict}
+        record |= {"label": self.label}
+        table1 = manuscript.columns(result, self.label)
         files: dict[str, str | bytes] = {
             "results.csv": _results_csv(record),
-            "results.tex": latex.results_table(result),
+            "results.tex": latex.results_table(result, self.name),
+            "table1.tex": manuscript.as_latex(table1, result),
+            "planets.csv": _planets_csv(planets),
             "objects.csv": csv_text(self._object_rows()),
             "objects.tex": latex.objects_table(result),
             "dropped.csv": csv_text(map(dict, result.sample.dropped[DROPPED]), DROPPED),
@@ -172,7 +213,8 @@ class Report:
         return Grid(["Files"], [[", ".join(files)]])
 
     def _object_rows(self) -> list[dict[str, Any]]:
-        t, orbit = self.result.sample.table, self.result.sample.elements
+        t = self.result.sample.table
+        orbit = self.result.sample.elements
         columns = {
             "designation": self.names,
             "frame": ["barycentric"] * len(t),
@@ -185,6 +227,7 @@ class Report:
             "detection_r_au": self.seen.distance,
             "detection_anomaly_deg": np.degrees(self.seen.anomaly),
             **{f"z_change_{label.lower()}": change for label, change in self.influence.items()},
+            "prior_scale": np.full(len(t), self.result.options.prior_scale),
         }
         cells = (np.asarray(column).tolist() for column in columns.values())
         return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
@@ -214,6 +257,13 @@ def _results_csv(record: dict[str, Any]) -> str:
         row.pop("kappa_upper_toward", None)
         rows.append({key.replace("p_exact", "p"): value for key, value in row.items()})
     return csv_text(rows, list(rows[0] | rows[1]))
+
+
+def _planets_csv(planets: list[dict[str, Any]]) -> str:
+    """A row for each planet, with its single values from the JSON."""
+    nested = {key for each in planets for key in each if isinstance(each[key], dict | list | tuple)}
+    rows = [{key: each[key] for key in each if key not in nested} for each in planets]
+    return csv_text(rows, list(dict.fromkeys(["name", *(key for row in rows for key in row)])))
 
 
 def _scan_record(scan: Scan) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from apsidal import figures
 from apsidal._support import progress
+from apsidal.figures.samples import figure_3
 from apsidal.geometry import latitude_of, longitude_of
 from apsidal.inference.evidence import running_log_e
 from apsidal.inference.signflip import sign_flip_test
@@ -26,6 +27,7 @@ _FIGURES = {
     "null": (2.8, "The distribution of Z with no clustering, in 2D and 3D, and the observed Z."),
     "orbits": (5.4, "The orbits seen from above the ecliptic, with the Sun at the centre."),
     "varpi_a": (4.2, "Semimajor axis against longitude of perihelion, one point for each object."),
+    "figure3": (4.4, "The paper's Figure 3, with this sample's new objects marked by stars."),
     "profiles": (3.6, "The 2D and 3D profile likelihoods against the longitude of the cluster."),
     "sky_map": (3.6, "A map of the 3D likelihood over ecliptic longitude and latitude."),
     "influence": (5.4, "The change in Z when each object is left out."),
@@ -62,7 +64,8 @@ class Plates:
 
     def show(self, name: str) -> Picture:
         """Draw one figure, in the same style whatever the user's matplotlibrc says."""
-        (height, alt), pdf, png = _FIGURES[name], io.BytesIO(), io.BytesIO()
+        height, alt = _FIGURES[name]
+        pdf, png = io.BytesIO(), io.BytesIO()
         with (
             progress.step(f"drawing {name}.pdf"),
             matplotlib.style.context(["default", figures.STYLE, _QUICK]),
@@ -87,7 +90,8 @@ class Plates:
         return Picture(png.getvalue(), alt)
 
     def _draw(self, name: str, ax: Axes) -> None:
-        report, orbit = self.report, self.report.result.sample.elements
+        report = self.report
+        orbit = report.result.sample.elements
         if name == "evidence":
             self._evidence(ax)
         elif name == "orbits":
@@ -102,6 +106,8 @@ class Plates:
             many = len(orbit.a) > 1000
             figures.varpi_against_a(ax, orbit, s=2 if many else 20, lw=0, rasterized=many)
             self._name(ax, np.degrees(orbit.varpi), orbit.a)
+        elif name == "figure3":
+            figure_3(ax, report.result.sample, report.label or "this work")
         elif name == "profiles":
             for (label, d), style in zip(report.contrast.items(), ("-", "--"), strict=True):
                 figures.profile(ax, d, label=label, linestyle=style)
@@ -131,12 +137,14 @@ class Plates:
 
     def _evidence(self, ax: Axes) -> None:
         """By discovery date if all have one. In a large sample, at a few dozen of the dates."""
-        report, options = self.report, self.report.result.options
+        report = self.report
+        options = report.result.options
         found = np.array(report.result.sample.table["discovery_jd"])
         label = "detection" if np.isnan(found).any() else "discovery"
         jd = found if label == "discovery" else report.result.detection_jd
         order = np.argsort(jd, kind="stable")
-        year, most = 2000 + (jd[order] - 2451544.5) / 365.25, np.clip(10**5 // len(jd), 12, 100)
+        year = 2000 + (jd[order] - 2451544.5) / 365.25
+        most = np.clip(10**5 // len(jd), 12, 100)
         dates = np.unique(year[np.linspace(0, len(jd) - 1, most).round().astype(int)])
         counts = np.searchsorted(year, dates, side="right")
         ax.set_xlabel(f"Year of {label}")

@@ -26,7 +26,7 @@ def write_report(sample: str, output_dir: Path, **parameters: Any) -> Path:
     report = Report({"sample": sample, "output_dir": output_dir, **parameters})
     plates = Plates(report)
     frame = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
-    page = frame.substitute(title=html.escape(sample), body="\n".join(_body(report, plates)))
+    page = frame.substitute(title=html.escape(report.name), body="\n".join(_body(report, plates)))
     report.write(output_dir, {**plates.pdf, "report.html": page.encode(errors="replace")})
     for message in report.result.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)

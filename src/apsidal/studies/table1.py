@@ -1,5 +1,6 @@
-"""The paper's Table 1 in its own layout, with ours beside it."""
+"""The paper's Table 1 in its own layout, with ours and a reader's own column beside it."""
 
+import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -85,22 +86,33 @@ def published() -> dict[tuple[str, str], dict[str, Any]]:
 def side_by_side(results: Mapping[str, Any]) -> str:
     """HTML of our table and the published one, from what ``analyze`` gives for each sample.
 
-    ``results`` has the keys BB21, SCT25 and SCT26. The two tables stack if the page is narrow.
+    ``results`` has the keys BB21, SCT25 and SCT26. Any other key adds a column to our table. The
+    two tables stack if the page is narrow.
     """
-    theirs = published()
-    ours = {(method, name): vars(getattr(results[name], method)) for method, name in theirs}
-    tables = ""
-    for title, cells, score in (("Recomputed", ours, "{:.2f}"), ("Published", theirs, "{:.1f}σ")):
-        tables += f"<table><thead><tr><th>{'</th><th>'.join([title, *results])}</th></tr></thead>"
-        for method, label in METHODS.items():
-            row = "".join(_cell(cells[method, name], method, score) for name in results)
-            tables += f"<tr><th>{label}</th>{row}</tr>"
-        tables += "</table>"
+    ours = {(m, name): vars(getattr(results[name], m)) for m in METHODS for name in results}
+    tables = _table("Recomputed", list(results), ours, "{:.2f}")
+    tables += _table("Published", PUBLISHED, published(), "{:.1f}σ")
     layout = "display: flex; flex-wrap: wrap; gap: 1em; white-space: nowrap"
-    return f'<div class="apsidal-grid" style="{layout}">{tables}</div>'
+    return (
+        f'<div class="apsidal-grid tex2jax_ignore mathjax_ignore" style="{layout}">{tables}</div>'
+    )
+
+
+def _table(title: str, names: Sequence[str], cells: Mapping[Any, Any], score: str) -> str:
+    head = "".join(
+        f'<th style="white-space: normal">{html.escape(name)}</th>' for name in (title, *names)
+    )
+    body = ""
+    for method, label in METHODS.items():
+        row = "".join(_cell(cells[method, name], method, score) for name in names)
+        body += f"<tr><th>{label}</th>{row}</tr>"
+    return f"<table><thead><tr>{head}</tr></thead>{body}</table>"
 
 
 def _cell(fit: Mapping[str, Any], method: str, score: str) -> str:
     """The score, above the longitude and its spread or interval in degrees."""
     error = " ± {spread_deg:.0f}" if method == "simple" else _INTERVAL
-    return f"<td>{score.format(fit['z'])}<br>{fit['direction_deg']:.0f}{error.format(**fit)}</td>"
+    where = "unconstrained"
+    if fit["spread_deg" if method == "simple" else "plus_deg"] is not None:
+        where = f"{fit['direction_deg']:.0f}{error.format(**fit)}"
+    return f"<td>{'undefined' if fit['z'] is None else score.format(fit['z'])}<br>{where}</td>"
