@@ -83,7 +83,7 @@ def test_with_no_date_it_stops_and_offers_only_what_would_work(load):
     with pytest.raises(InputError, match="(?s)no first_obs date.*pass --date designation") as error:
         load(UNDATED).detection_jd()
     assert "--date discovery" not in str(error.value) and "--exclude" not in str(error.value)
-    with pytest.raises(InputError, match="(?s)date for 2021 DK18. .*--date discovery.*--exclude"):
+    with pytest.raises(InputError, match="(?s)date for 2021 DK18. .*--date first_obs,discovery.*--exclude"):
         load([row | {"discovery": "2021-01-01"} for row in plain(3, first_obs="")]).detection_jd()
 
 

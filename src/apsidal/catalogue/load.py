@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cache
 from hashlib import sha256
@@ -31,7 +30,7 @@ from apsidal.catalogue.sample import Sample
 from apsidal.catalogue.selection import duplicates
 from apsidal.catalogue.selection.classes import read_classes
 from apsidal.catalogue.selection.detections import read_detections
-from apsidal.catalogue.selection.select import named, select
+from apsidal.catalogue.selection.select import NothingLeft, named, select
 
 if TYPE_CHECKING:
     from apsidal._support import keywords
@@ -244,10 +243,9 @@ def load_sample(
     places = {number: f"{part.name}, {part.raw.line_word}" for number, part in parts.items()}
     reasons, near = select(rows, places, chosen, classes)
     keep = reasons == ""
-    if not keep.any():
-        counts = [f"{reason} ({count})" for reason, count in Counter(reasons).most_common()]
-        raise InputError(f"{name}: no object is left: {listing(counts, separator='; ')}")
     dropped = Table({"designation": rows["designation"][~keep], "reason": reasons[~keep]})
+    if not keep.any():
+        raise NothingLeft(name, dropped, tuple(notes), _combined(digests))
     near_misses = _table(take(rows, near)) if chosen.a_min or chosen.a_max or chosen.q_min else None
     rows = take(rows, keep)
     if chosen.max_condition_code is not None:
@@ -259,10 +257,9 @@ def load_sample(
     }
     if count := len(partial["first_obs"]):
         notes.append(f"Partial first_obs dates ({count}) were set to the middle of their interval.")
+    owners = [(part, rows["source"] == number) for number, part in parts.items()]
     sources = tuple(
-        (rows["designation"][own], part.raw.at(rows["line"][own]))
-        for k, part in parts.items()
-        if (own := rows["source"] == k).any()
+        (rows["designation"][own], part.raw.at(rows["line"][own])) for part, own in owners
     )
     digest, chosen = _combined(digests), replace(chosen, plane=chosen.plane or "ecliptic")
     return Sample(
