@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from apsidal import analyze
-from apsidal.cli import COMMANDS, main
+from apsidal.cli import COMMANDS, build_parser, main
 
 
 def imported_by(*words):
@@ -85,3 +85,11 @@ def test_a_full_disk_is_noticed_before_the_work(words, work, tmp_path, capsys, m
     assert main([*words, "-o", str(tmp_path / "out")]) == 2
     message = capsys.readouterr().err
     assert str(tmp_path) in message and "the disk is full" in message
+
+
+def test_a_flag_that_takes_one_value_says_when_it_discards_another(capsys):
+    words = "analyze SCT26 --date a --date b --seed 1 --seed 1 --stability x --stability y"
+    args = build_parser().parse_args(words.split())
+    assert (args.date, args.seed, args.stability) == ("b", 1, ["x", "y"])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "b replaces a" in line and line.endswith("--date a,b")

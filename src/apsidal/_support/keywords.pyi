@@ -5,6 +5,23 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypedDict
 
+class update_evidence(TypedDict, total=False):
+    date: str | float | Iterable[str] | None
+    add: Path | Iterable[Any] | None
+    exclude: Path | Iterable[Any] | None
+    detections: str | Path | None
+    skip_bad_rows: bool | None
+    skip_census_check: bool | None
+    frame: str | None
+    plane: str | None
+    epoch: str | float | None
+    unit: Path | Iterable[Any] | None
+    column: Path | Iterable[Any] | None
+    ignore_column: Path | Iterable[Any] | None
+    date_order: str | None
+    day_count: str | None
+    encoding: str | Path | None
+
 class analyze(TypedDict, total=False):
     date: str | float | Iterable[str] | None
     seed: int | None

@@ -17,6 +17,7 @@ from numbers import Integral
 from typing import Any, Self, TypeVar, cast
 
 from apsidal._support.errors import InputError
+from apsidal._support.planes import plane_degrees
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -299,3 +300,5 @@ class AnalysisOptions(DateOptions):
             raise InputError(f"flips = {self.flips}: must be from 1 to 10⁷")
         if not 1e-3 <= self.prior_scale <= 100:
             raise InputError(f"prior_scale = {self.prior_scale:g}: must be from 0.001 to 100")
+        if self.reference_plane is not None:
+            plane_degrees(self.reference_plane)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from apsidal._support.errors import InputError
-from apsidal.analysis.placed import COLUMNS, Placed
 from apsidal.analysis.results import Change, Since
 from apsidal.catalogue.names import identify
+from apsidal.catalogue.placed import COLUMNS, Placed
 from apsidal.estimators import conditional
 from apsidal.inference.evidence import log_e_value
 from apsidal.orbits import Array
@@ -94,7 +94,8 @@ def compare(earlier: Earlier, now: Placed, jd: Array, settings: dict[str, Any]) 
     Objects leave, then orbits change, then objects join in the order of their dates ``jd``.
     ``settings`` are the present run's options.
     """
-    after, dates = _entries(now), _by_key(now.names, jd)
+    after = _entries(now)
+    dates = _by_key(now.names, jd)
     names = earlier.names | _by_key(now.names, now.names)
     stayed = {key: entry for key, entry in after.items() if key in earlier.names}
     before = earlier.entries or stayed  # without the earlier orbits, today's stand in for them
@@ -104,7 +105,9 @@ def compare(earlier: Earlier, now: Placed, jd: Array, settings: dict[str, Any]) 
     todo = dict.fromkeys(left, "left") | changed | dict.fromkeys(joined, "joined")
 
     most = int(np.clip(10**5 // (len(after) + len(left)), 10, 200))  # each step costs an integral
-    scale, sample, steps = settings["prior_scale"], dict(before), []
+    scale = settings["prior_scale"]
+    sample = dict(before)
+    steps = []
     start = last = _log_e(sample, scale)
     for key, what in list(todo.items())[:most]:
         if key in after:
@@ -141,6 +144,11 @@ def compare(earlier: Earlier, now: Placed, jd: Array, settings: dict[str, Any]) 
     )
 
 
+def differences(before: Placed, after: Placed) -> list[str | None]:
+    """For two lists of the same objects, how each orbit has changed, or None if it hardly has."""
+    return list(map(_difference, _entries(before).values(), _entries(after).values()))
+
+
 def _by_key(names: list[str], values: Iterable[Any]) -> dict[Key, Any]:
     """Each object's value under a key that is the same in every run, however its name is spelt."""
     met: Counter[str] = Counter()
@@ -153,7 +161,8 @@ def _by_key(names: list[str], values: Iterable[Any]) -> dict[Key, Any]:
 
 
 def _entries(placed: Placed) -> dict[Key, Entry]:
-    orbit, contrasts = placed.orbit, (placed.contrast(2), placed.contrast(3))
+    orbit = placed.orbit
+    contrasts = placed.contrast(2), placed.contrast(3)
     return _by_key(placed.names, map(Entry, orbit.a, orbit.q, orbit.mean_anomaly < 0, *contrasts))
 
 

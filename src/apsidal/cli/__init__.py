@@ -17,6 +17,7 @@ from apsidal._support.errors import InputError
 COMMANDS: list[str] = [
     "analyze",
     "report",
+    "update",
     "fetch",
     "stability",
     "planet",
