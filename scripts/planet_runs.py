@@ -33,14 +33,20 @@ GRID = list(itertools.product((2.5, 5, 10), (300, 475, 750), (0.15, 0.35, 0.55),
 Run = tuple[str, dict[str, Any]]
 
 
-def candidates() -> dict[str, dict[str, Any]]:
-    """The elements of each published planet."""
-    with bundled("data/planets.csv").open(encoding="utf-8") as file:
+def candidates(table: str = "planets") -> dict[str, dict[str, Any]]:
+    """The elements of each planet in one of the bundled tables."""
+    with bundled(f"data/{table}.csv").open(encoding="utf-8") as file:
         columns = dict(zip(ELEMENTS, ("mass_earth", "a_au", "e", "i_deg"), strict=True))
         return {
             row["name"]: {key: float(row[column]) for key, column in columns.items()}
             for row in csv.DictReader(file)
         }
+
+
+def draws(particles: int) -> Iterator[Run]:
+    """The planets drawn from the posterior. Each has its own seed, so their errors average out."""
+    for seed, (name, planet) in enumerate(candidates("planet_draws").items(), start=1):
+        yield f"{name}.bb21", planet | {"particles": particles, "seed": seed}
 
 
 def published(names: list[str], particles: int, disc: str = "bb21") -> Iterator[Run]:
@@ -58,6 +64,7 @@ def grid(particles: int, disc: str = "bb21") -> Iterator[Run]:
 def plan() -> Iterator[Run]:
     """Folders and their settings. Raise a number of particles to add to a finished run."""
     others = [name for name in candidates() if name != "BB21"]
+    yield from draws(400)
     yield "check", CHECK | {"particles": 5000}
     yield from published(["BB21"], 10_000)
     yield from published(["BB21"], 3000, "b19")
@@ -65,13 +72,22 @@ def plan() -> Iterator[Run]:
     yield "no-planet", CHECK | {"particles": 300, "mass": 0}
     yield from published(others, 3000)
     yield from published(others, 1500, "b19")
+    yield from published(["BB21-median"], 1500, "wide")
     yield from grid(800)
+
+
+def particles_in(path: Path) -> int:
+    """How many particles the model in this file was learned from."""
+    options = Model.read(path).options
+    return options.particles if options else 0
 
 
 def population(folder: Path) -> tuple[PlanetOptions, Array]:
     """A finished run's settings, and the rows of its population."""
     rows = np.loadtxt(folder / "population.csv", delimiter=",", skiprows=1)
-    return Model.read(folder / "model.json").options, rows
+    options = Model.read(folder / "model.json").options
+    assert options is not None
+    return options, rows
 
 
 def main() -> None:
@@ -84,7 +100,7 @@ def main() -> None:
     def simulate(run: Run) -> None:
         (name, settings), began = run, time.monotonic()
         done = args.folder / name / "model.json"
-        if done.exists() and Model.read(done).options.particles >= settings["particles"]:
+        if done.exists() and particles_in(done) >= settings["particles"]:
             return
         try:
             simulate_planet(args.folder / name, workers=1, **settings)

@@ -32,7 +32,7 @@ from apsidal.surveys import simulate as simulate
 from apsidal.analysis import analyze as analyze
 from apsidal.analysis import contrasts as contrasts
 from apsidal.analysis import detections as detections
-from apsidal.analysis.tables import Grid as Grid
+from apsidal._support.grid import Grid as Grid
 from apsidal.stability import run_stability as run_stability
 from apsidal.planet.simulate import simulate_planet as simulate_planet
 from apsidal.planet.weigh import weigh_planets as weigh_planets

@@ -92,6 +92,7 @@ class weigh_planets(TypedDict, total=False):
     date: str | float | Iterable[str] | None
     planet: Path | Iterable[Any] | None
     varpi: float | None
+    node: float | None
     unshaped: float | None
     a_min: float | None
     a_max: float | None

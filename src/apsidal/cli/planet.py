@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     test = add("test", "Weigh planets against no clustering, for a sample.")
     test.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    test.add_argument("--details", action="store_true", help="also print every check")
     add_options(test, WeighOptions)
     add_sample(test)
     simulate = add("simulate", "Follow a disc of particles under one planet's pull.")
@@ -31,6 +32,8 @@ def run(args: argparse.Namespace) -> None:
 
         result = weigh_planets(args.sample, **chosen(args, WeighOptions, SampleOptions))
         print(result.to_json().rstrip() if args.json else result)
+        if args.details and not args.json:  # the JSON always has them
+            print(f"\n{result.details()}")
         return
     from apsidal.planet.simulate import cost, prepare, simulate_planet
 

@@ -1,8 +1,9 @@
 """Which distant planets do the data allow?
 
 ``simulate`` follows a ``swarm`` of particles under a planet's pull, and ``learn`` turns the
-survivors into a ``model``. A ``ballot`` has each real object's vote on it, and ``weigh`` gives the
-verdict. The names here are loaded when first used, so that the command line starts quickly.
+survivors, or any ``population``, into a ``model``. The real objects are the ``voters``. A
+``ballot`` counts their votes, and ``weigh`` gives the ``result``. The names here are loaded when
+first used, so that the command line starts quickly.
 """
 
 import importlib

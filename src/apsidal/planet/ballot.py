@@ -3,32 +3,35 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from apsidal.analysis.placed import Placed
-from apsidal.dynamics.planets import mean_planets
-from apsidal.orbits import Array, elements_from_state, state_from_elements
-from apsidal.planet.learn import within
+from apsidal.catalogue.placed import Placed
+from apsidal.orbits import Array
 from apsidal.planet.model import Model
+from apsidal.planet.redraw import THRESHOLD, Rates, blind_log_ratio, rates
+from apsidal.planet.voters import Voters
 
 #: The unshaped shares that are always tried.
 SHARES = (0.0, 0.1, 0.3)
 #: The planet's longitudes, in degrees, when it may have any.
 LONGITUDES = np.arange(0.0, 360.0, 3.0)
-#: Λ below 1/20 rejects a model at the 5% level, and Λ above 20 rejects "no clustering".
-THRESHOLD = 20.0
 #: θ is also tried at this strength, because our clustering came out a little stronger than that of
 #: a full N-body run. The chapter on planets checks that the allowance covers the difference.
 WEAKENED = 0.8
 
+#: log Λ under each of several changes, by name. The last axis of each runs over longitudes.
+Variants = dict[str, Array]
 
-def log_votes(log_odds: Array, unshaped: float) -> Array:
-    """log 2p, where p = (1 − ε) σ(log f(orbit)/f(other)) + ε/2 and ε is the unshaped share."""
-    return np.log(unshaped + 2 * (1 - unshaped) / (1 + np.exp(np.minimum(-log_odds, 700))))
+
+def votes_from(chances: Array, unshaped: float, orbits: int = 2) -> Array:
+    """The chance of each observed orbit over its chance with no clustering.
+
+    A share ``unshaped`` of objects is taken to be on any of the ``orbits`` with equal chance.
+    """
+    return unshaped + orbits * (1 - unshaped) * chances
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,18 @@ class Ratio:
     #: The object whose removal changes it most, and its value without that object.
     influential: str | None
     without: float
-    #: Its value for the objects that the planet's authors did not have, where those are known.
+    #: Its value for the objects that the planet's authors did not use, where those are known.
     later: float | None
-    #: Its value for the other starting disc, where that has been simulated.
+    #: Its value for the second starting disc, where that has been simulated.
     other_disc: float | None
-    #: The greatest value that any one of these changes gives, with two standard errors added.
+    #: The greatest value that any one of the changes listed here gives, plus two standard errors.
     most_lenient: float
+    #: Its values for all the starting discs after the first.
+    other_discs: tuple[float, ...]
+    #: Its value with the model's θ weakened by a fifth.
+    weakened: float
+    #: Its value given the number of inbound objects, which no excess of those can move.
+    inbound_blind: float
 
     @property
     def rejection(self) -> str:
@@ -58,90 +67,161 @@ class Ratio:
         return "disfavoured" if self.value < 1 / THRESHOLD else "allowed"
 
 
+@dataclass(frozen=True)
+class PoleRatio:
+    """Λ over four orbits, in which the orbital poles count too. The fields are as in Ratio."""
+
+    value: float
+    error_factor: float
+    later: float | None
+
+
 class Ballot:
-    """A sample's objects, set against the models of one planet from one or two starting discs."""
+    """A sample's objects, set against the models of one planet.
+
+    Parameters
+    ----------
+    placed : Placed or Voters
+        The N objects.
+    models : sequence of Model
+        One for each starting disc. The first gives the quoted Λ.
+    unshaped : float
+        The share of objects that the planet has not shaped.
+    later : array of bool, shape (N,), optional
+        Which objects the planet's authors did not use.
+    """
 
     def __init__(
         self,
-        placed: Placed,
+        placed: Placed | Voters,
         models: Sequence[Model],
         unshaped: float,
         later: np.ndarray | None = None,
     ) -> None:
-        self.names, self.models, self.unshaped, self.later = placed.names, models, unshaped, later
-        axes = mean_planets().axes
-        position, velocity = state_from_elements(placed.orbit)
-        self.orbit = elements_from_state(position @ axes.T, velocity @ axes.T)
-        self.anomaly = placed.seen(2).anomaly
-        self.sizes = np.column_stack([self.orbit.a, self.orbit.q, np.degrees(self.orbit.i)])
-        #: The ecliptic longitude from which longitudes in the giants' plane are measured.
-        self.origin = np.arctan2(axes[0, 1], axes[0, 0])
-        #: Which objects are within the range of a, q and i that the first model's run reached.
-        self.counted = within(self.sizes, models[0].limits)
-
-    def _contrast(self, model: Model, varpi_deg: ArrayLike) -> Array:
-        planet = np.radians(np.atleast_1d(varpi_deg))[:, None] - self.origin
-        return model.features.contrast(self.orbit.varpi - planet, self.orbit.peri, self.anomaly)
+        self.voters = placed if isinstance(placed, Voters) else Voters(placed)
+        self.names = placed.names
+        self.models = models
+        self.unshaped = unshaped
+        self.later = later
+        #: Which objects are within the range of a, q and i that the population reached.
+        self.reached = self.voters.reached_by(models[0])
+        #: Which objects have a vote.
+        self.counted = self.reached
 
     def votes(self, varpi_deg: ArrayLike) -> Array:
         """Each object's factor 2p in Λ, with shape (longitudes, N). Above 1 favours the planet."""
         model = self.models[0]
-        log_odds = np.vecdot(self._contrast(model, varpi_deg), model.strengths(self.sizes)[0])
-        return np.exp(log_votes(log_odds, self.unshaped))
+        return votes_from(self._chances(model, model.theta[0], varpi_deg), self.unshaped)
 
     def at(self, varpi_deg: float) -> Ratio:
         """Λ if the planet's perihelion is at this ecliptic longitude."""
-        return self._ratio([self._variants(model, varpi_deg) for model in self.models], np.max)
+        return self._ratio(self._variants(varpi_deg), lambda logs: logs[..., 0])
 
     def best(self) -> Ratio:
         """The greatest Λ at any longitude. Only this can reject a planet wherever it points."""
-        return self._ratio(self._all_round, np.max)
+        return self._ratio(self._all_round, lambda logs: logs.max(axis=-1))
 
     def mean(self) -> Ratio:
         """The mean of Λ over longitudes, which is the Bayes factor if all are equally likely."""
-        return self._ratio(self._all_round, lambda x, axis: logsumexp(x, axis, 1 / len(LONGITUDES)))
+        return self._ratio(self._all_round, lambda logs: logsumexp(logs, -1, 1 / len(LONGITUDES)))
+
+    def log_curve(self, inbound_blind: bool = False) -> Array:
+        """log Λ at each of ``LONGITUDES``, if asked in the form that is blind to inbound excess."""
+        return self._all_round["blind" if inbound_blind else "value"]
+
+    def up_to(self, a_au: ArrayLike, varpi_deg: float) -> Array:
+        """Λ at one longitude from the objects with a no greater than each of these limits."""
+        votes, weights = self._parts(varpi_deg)
+        kept = self.voters.a[:, None] <= np.atleast_1d(a_au)
+        return bounded_exp(logsumexp(np.log(votes) @ kept, axis=0, b=weights[:, None]))
+
+    def rates(self, varpi_deg: float) -> Rates:
+        """The p-value under the planet at this longitude, and the power of these objects."""
+        votes, weights = self._parts(varpi_deg)
+        return rates(votes[:, self.counted], weights, np.random.default_rng(0))
+
+    def with_poles(self, varpi_deg: float, node_deg: float) -> PoleRatio | None:
+        """Λ over four orbits for this perihelion and node, or None if there is no such model."""
+        if (model := self.models[0].poles) is None:
+            return None
+        best, *replicates = (
+            self._log_votes(model, theta, varpi_deg, node_deg)[0] for theta in model.theta
+        )
+        error = np.std(np.sum(replicates, axis=1), ddof=1)
+        later = None if self.later is None else float(bounded_exp(best[self.later].sum()))
+        return PoleRatio(float(bounded_exp(best.sum())), float(bounded_exp(error)), later)
+
+    def _parts(self, varpi_deg: float) -> tuple[Array, Array]:
+        """The planet as a mixture: each part's votes, shape (parts, N), and its weight."""
+        return self.votes(varpi_deg), np.ones(1)
+
+    def _chances(
+        self, model: Model, theta: Array, varpi_deg: ArrayLike, node_deg: ArrayLike = 0.0
+    ) -> Array:
+        return self.voters.chances(model, theta, varpi_deg, node_deg)
+
+    def _log_votes(
+        self, model: Model, theta: Array, varpi_deg: ArrayLike, node_deg: ArrayLike = 0.0
+    ) -> Array:
+        chances = self._chances(model, theta, varpi_deg, node_deg)
+        return np.log(votes_from(chances, self.unshaped, model.features.orbits))
 
     @cached_property
-    def _all_round(self) -> list[dict[str, Array]]:
-        return [self._variants(model, LONGITUDES) for model in self.models]
+    def _all_round(self) -> Variants:
+        return self._variants(LONGITUDES)
 
-    def _variants(self, model: Model, varpi_deg: ArrayLike) -> dict[str, Array]:
-        """log Λ for one disc under each change. The last axis runs over the longitudes."""
-        contrast = self._contrast(model, varpi_deg)
-        best, *replicates = model.strengths(self.sizes)
-
-        def each_vote(strengths: Array, unshaped: float = self.unshaped) -> Array:
-            return log_votes(np.einsum("lnh,nh->nl", contrast, strengths), unshaped)
-
-        votes = each_vote(best)
+    def _changes(self, model: Model, varpi_deg: ArrayLike) -> Variants:
+        """log Λ for one model's best θ, as it stands and under each single change."""
+        chances = self._chances(model, model.theta[0], varpi_deg)
+        votes = votes_from(chances, self.unshaped)
+        log_votes = np.log(votes)
+        value = log_votes.sum(axis=1)
         found = {
-            "value": votes.sum(axis=0),
-            "replicates": np.array([each_vote(each).sum(axis=0) for each in replicates]),
-            "shares": np.array([each_vote(best, share).sum(axis=0) for share in SHARES]),
-            "without": votes.sum(axis=0) - votes,
-            "weakened": each_vote(WEAKENED * best).sum(axis=0),
+            "value": value,
+            "shares": np.array([np.log(votes_from(chances, s)).sum(axis=1) for s in SHARES]),
+            "without": value - log_votes.T,
+            "weakened": self._log_votes(model, WEAKENED * model.theta[0], varpi_deg).sum(axis=1),
+            "blind": blind_log_ratio(votes[:, self.counted], self.voters.inbound[self.counted]),
         }
-        return found if self.later is None else found | {"later": votes[self.later].sum(axis=0)}
+        if self.later is not None:
+            found["later"] = log_votes @ self.later
+        return found
 
-    def _ratio(self, discs: list[dict[str, Array]], combine: Callable[..., Any]) -> Ratio:
-        """Reduce each disc's variants over the longitudes with ``combine``, and sum them up."""
-        discs = [{key: combine(each[key], axis=-1) for key in each} for each in discs]
-        errors = [np.std(each.pop("replicates"), ddof=1) for each in discs]
-        highest = [max(map(np.max, each.values())) for each in discs]
-        first, *others = discs
-        k = np.argmax(abs(first["without"] - first["value"]))
+    def _variants(self, varpi_deg: ArrayLike) -> Variants:
+        """The changes to the first model, and under "discs" log Λ for every θ of every model."""
+        found = self._changes(self.models[0], varpi_deg)
+        found["discs"] = np.array(
+            [
+                [self._log_votes(model, theta, varpi_deg).sum(axis=1) for theta in model.theta]
+                for model in self.models
+            ]
+        )
+        return found
+
+    def _ratio(self, variants: Variants, combine: Callable[[Array], Array]) -> Ratio:
+        """Reduce each variant over the longitudes with ``combine``, and sum them up."""
+        logs = {key: combine(each) for key, each in variants.items()}
+        discs = logs.pop("discs")
+        errors = np.std(discs[:, 1:], axis=1, ddof=1)
+        highest = np.append(max(map(np.max, logs.values())), discs[1:, 0])
+        influential = np.argmax(abs(logs["without"] - logs["value"]))
+        ratios = {key: bounded_exp(each).tolist() for key, each in logs.items()}
+        other_discs = tuple(bounded_exp(discs[1:, 0]).tolist())
         return Ratio(
-            value=_exp(first["value"]),
-            error_factor=_exp(errors[0]),
-            by_share=tuple(map(_exp, first["shares"])),
-            influential=self.names[k] if self.counted.any() else None,
-            without=_exp(first["without"][k]),
-            later=_exp(first["later"]) if "later" in first else None,
-            other_disc=_exp(others[0]["value"]) if others else None,
-            most_lenient=_exp(np.max(highest + 2 * np.array(errors))),
+            value=ratios["value"],
+            error_factor=float(bounded_exp(errors[0])),
+            by_share=tuple(ratios["shares"]),
+            influential=self.names[influential] if self.counted.any() else None,
+            without=ratios["without"][influential],
+            later=ratios.get("later"),
+            other_disc=other_discs[0] if other_discs else None,
+            most_lenient=float(bounded_exp(np.max(highest + 2 * errors))),
+            other_discs=other_discs,
+            weakened=ratios["weakened"],
+            inbound_blind=ratios["blind"],
         )
 
 
-def _exp(log_ratio: ArrayLike) -> float:
+def bounded_exp(log_ratio: ArrayLike) -> Array:
     """A ratio from its logarithm, held within what a floating-point number can store."""
-    return float(np.exp(np.clip(log_ratio, -690, 690)))
+    return np.exp(np.clip(log_ratio, -690, 690))

@@ -36,6 +36,8 @@ TESTED = {
 }
 #: The least perihelion for which the planet's orbit can be taken as a precessing ellipse, in au.
 LEAST_PERIHELION = 100
+#: A model learned from fewer particles than this is only a trial.
+FEWEST_PARTICLES = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,13 +101,22 @@ class WeighOptions(DateOptions):
 
     planet: Sequence[str] = option(
         (),
-        "a bundled planet, 'grid' or a run's folder (otherwise the six published planets)",
+        "a bundled planet, 'grid', a run's folder or a table of simulated orbits (otherwise all "
+        "the published planets)",
         action="append",
         metavar="NAME_OR_DIR",
     )
     varpi: float | None = option(
         None,
-        "the ecliptic longitude of the planet's perihelion (otherwise the published one)",
+        "the ecliptic longitude of the planet's perihelion (otherwise the published one), or the "
+        "angle through which to turn a table of orbits",
+        type=float,
+        metavar="DEG",
+    )
+    node: float | None = option(
+        None,
+        "the ecliptic longitude of the planet's node, for the ratio with the poles (otherwise the "
+        "published one, turned with the perihelion)",
         type=float,
         metavar="DEG",
     )
@@ -117,5 +128,6 @@ class WeighOptions(DateOptions):
         super().__post_init__()
         if self.unshaped >= 1:
             raise InputError(f"unshaped = {self.unshaped:g} must be a share below 1, such as 0.1")
-        if self.varpi is not None and self.varpi > 360:
-            raise InputError(f"varpi = {self.varpi:g} must be between 0 and 360 degrees")
+        for name in ("varpi", "node"):
+            if (angle := getattr(self, name)) is not None and angle > 360:
+                raise InputError(f"{name} = {angle:g} must be between 0 and 360 degrees")
