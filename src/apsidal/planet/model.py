@@ -52,7 +52,8 @@ class Model:
         features: tuple[Features, Features] = (Features(), WITH_POLES),
     ) -> Self:
         """Fit the snapshots over two orbits and over four, with the two sets of ``features``."""
-        rng = np.random.default_rng(options.seed if options else 0)
+        # The snapshots' anomalies came from the bare seed, so the replicates need another stream.
+        rng = np.random.default_rng([options.seed if options else 0, 1])
         limits = reach(snapshots.sizes)
         two, four = (cls(options, each, learn(snapshots, each, rng), limits) for each in features)
         return replace(two, poles=four)

@@ -49,6 +49,7 @@ class Voters:
         for k, orbits in drawn.items():
             rows[:, self._starts[k] :][:, : self._counts[k]] = list(vars(orbits).values())
         orbit = in_plane(Elements(*rows))
+        self._nominal_sizes = sizes_of(in_plane(nominal))
         self._sizes = sizes_of(orbit)
         self._angles = angles_of(orbit)
         self._terms: dict[Features, tuple[Array, Array]] = {}
@@ -68,8 +69,8 @@ class Voters:
         return np.add.reduceat(rows, self._starts, axis=-1) / self._counts
 
     def reached_by(self, model: Model) -> np.ndarray:
-        """Which objects may lie within the range of a, q and i that the model describes."""
-        return self._averaged(within(self._sizes, model.limits).astype(float)) > 0
+        """Which objects' nominal a, q and i lie within the range that the model describes."""
+        return within(self._nominal_sizes, model.limits)
 
     def _terms_for(self, features: Features) -> tuple[Array, Array]:
         """The shapes, and each rival orbit's cosines and sines less those of the observed one."""
@@ -88,7 +89,8 @@ class Voters:
         range, every rival has the same chance.
         """
         shapes, contrasts = self._terms_for(model.features)
-        strengths = shapes @ theta * within(self._sizes, model.limits)[:, None]
+        inside = within(self._sizes, model.limits) & np.repeat(self.reached_by(model), self._counts)
+        strengths = shapes @ theta * inside[:, None]
         planet = np.radians(np.broadcast_arrays(np.atleast_1d(varpi_deg), node_deg, 0.0))
         # As cos(x − y) = cos x cos y + sin x sin y, one matrix product tries every direction.
         turns = _waves(planet.T @ model.features.multiples.T)
