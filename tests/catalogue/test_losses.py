@@ -99,6 +99,13 @@ def test_an_added_or_picked_object_is_named_when_it_leaves(options, message):
     assert message in said
 
 
+def test_detections_of_the_added_objects_do_not_cut_the_rest_quietly(save):
+    found = save("designation,date_obs\n2026 EW147,2026-03-01\n2026 HZ21,2026-04-21\n")
+    names, said = loaded("SCT26", add=NEW, detections=found)
+    assert len(names) == 2 and "2025 MC403" in said[0] and "dropped 25 besides" in said[1]
+    assert loaded(NEW, detections=found) == (names, [])
+
+
 def test_a_missing_code_warns_only_where_it_decides(save):
     rows = [
         row | {"condition_code": code} for row, code in zip(w.plain(3), (2, "", 8), strict=True)

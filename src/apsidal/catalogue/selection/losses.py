@@ -11,6 +11,7 @@ from apsidal.catalogue.selection.classes import Classes, published
 
 NO_CLASS = "no stability class"
 NO_CODE = "no condition code"
+UNDETECTED = "not among the detections"
 #: A warning names this many of the added objects that were dropped for one reason.
 MAX_NAMED = 100
 
@@ -45,6 +46,19 @@ def missing_values(rows: Rows, reasons: Column, named_already: Column) -> None:
             remedy = _remedy(reason, rows["keys"][lost])
             message = f"dropped for having {reason} ({len(lost)}): {names}{remedy}"
             warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def undetected_sample(rows: Rows, reasons: Column) -> None:
+    """Warn if detections that may have been meant for the added objects cut the main sample too."""
+    main = rows["source"] == 0
+    lost = rows["designation"][main & (reasons == UNDETECTED)]
+    if len(lost) and not main.all():
+        warnings.warn(
+            f"--detections applies to the whole sample, and dropped {len(lost)} besides the added "
+            f"objects: {listing(lost)}. To keep them, give the added file a column of dates instead",
+            InputWarning,
+            stacklevel=4,
+        )
 
 
 def overruled_classes(rows: Rows, among: Column, classes: Classes) -> None:

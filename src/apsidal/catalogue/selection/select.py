@@ -14,7 +14,7 @@ from apsidal.catalogue.names import identify
 from apsidal.catalogue.raw import Column, Rows, flag, listing, take, warn
 from apsidal.catalogue.selection import duplicates, losses
 from apsidal.catalogue.selection.classes import Classes
-from apsidal.catalogue.selection.losses import NO_CLASS, NO_CODE
+from apsidal.catalogue.selection.losses import NO_CLASS, NO_CODE, UNDETECTED
 
 #: A bad row has only its unconverted a and q, so it must miss a cut by this factor to be let go.
 MARGIN = 1.25
@@ -60,7 +60,7 @@ def _cut(rows: Rows, options: SampleOptions, classes: Classes | None) -> Column:
     if options.only:
         flag(reasons, ~named(rows, options.only, "only"), "not among the names asked for")
     if "detected" in rows:
-        flag(reasons, ~rows["detected"], "not among the detections")
+        flag(reasons, ~rows["detected"], UNDETECTED)
     margin = np.where(rows["problem"] == "", 1, MARGIN)
     for key, least in (("a", options.a_min), ("q", options.q_min)):
         if least is not None:
@@ -186,6 +186,7 @@ def select(
     warn("nearly the same orbit under two names (if it is one object, --exclude one)", suspects)
     added = losses.added_objects(rows, reasons, repeats)
     losses.missing_values(rows, reasons, named_already=added)
+    losses.undetected_sample(rows, reasons)
     if classes is not None:
         losses.overruled_classes(rows, np.flatnonzero(kept | (reasons == UNSTABLE)), classes)
     cautions = [text.splitlines() for text in rows["caution"][kept]]
