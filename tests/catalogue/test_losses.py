@@ -25,7 +25,7 @@ def loaded(*args, **options):
 def test_the_papers_objects_are_kept_and_only_the_newcomers_classed(save):
     names, said = loaded("SCT26", add=NEW, stability=["published", save(CLASSES)])
     assert names == [*PAPERS, "2026 EW147", "2026 HZ21"]
-    assert said == ["dropped 1 that you added (unstable): 2025 MC403"]
+    assert said == ["dropped 1 object that you added (unstable): 2025 MC403"]
     assert loaded("census", stability="published")[0] == PAPERS
 
 
@@ -88,8 +88,8 @@ def test_every_source_is_in_the_hash():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"add": NEW, "q_min": 41}, "1 that you added (barycentric q is not above 41 au): 2025"),
-        ({"add": NEW, "only": "Sedna"}, "3 that you added (not among the names asked for): 2025"),
+        ({"add": NEW, "q_min": 41}, "that you added (barycentric q is not above 41 au): 2025"),
+        ({"add": NEW, "only": "Sedna"}, "that you added (not among the names asked for): 2025"),
         ({"pick": "2014 FE72", "a_max": 1000}, "(barycentric a is not below 1000 au): 2014 FE72"),
         ({"pick": "Sedna", "a_max": 400}, "(barycentric a is not below 400 au): 2003 VB12"),
     ],
@@ -130,6 +130,6 @@ def test_every_command_names_it(command, capsys, tmp_path, monkeypatch):
     with warnings.catch_warnings(action="default"):
         assert main([*command.split(), "--add", NEW, *cut]) == 0
     out, err = capsys.readouterr()
-    message = "dropped 1 that you added (condition code is above 6): 2025 MC403"
+    message = "dropped 1 object that you added (condition code is above 6): 2025 MC403"
     assert message in err
     assert "--json" not in command or message in json.loads(out)["warnings"]

@@ -131,12 +131,13 @@ class Dating:
             return "--date " + quote(",".join([*sources, source]) if some_have_one else source)
 
         ways = []
-        if sources[-1] in DATES:
-            column = "first_obs" if sources[-1] == "designation" else sources[-1]
-            way = f"add a column called {column}, or name yours with --column {column}=HEADER"
-            ways.append(way if sources[-1] == column else f"{way}, and pass {flag(column)}")
-        else:
+        last = sources[-1]
+        if last not in DATES:
             ways.append("fill in the column")
+        elif last != "designation":
+            ways.append(f"add a column called {last}, or name yours with --column {last}=HEADER")
+        elif "first_obs" not in complete:
+            ways.append(f"add a column called first_obs, and pass {flag('first_obs')}")
         for key in complete:
             meaning = ", for the half-month in each designation" if key == "designation" else ""
             ways.append(f"pass {flag(key)}{meaning}")

@@ -31,7 +31,8 @@ def added_objects(rows: Rows, reasons: Column, repeats: dict[int, int]) -> Colum
     for k in lost:
         by_reason[reasons[k]].append(rows["designation"][k])
     for reason, names in by_reason.items():
-        message = f"dropped {len(names)} that you added ({reason}): {listing(names, MAX_NAMED)}"
+        count = "1 object" if len(names) == 1 else f"{len(names)} objects"
+        message = f"dropped {count} that you added ({reason}): {listing(names, MAX_NAMED)}"
         message += _remedy(reason, rows["keys"][lost[reasons[lost] == reason]])
         warnings.warn(message, InputWarning, stacklevel=4)
     return lost
@@ -55,7 +56,7 @@ def undetected_sample(rows: Rows, reasons: Column) -> None:
     if len(lost) and not main.all():
         warnings.warn(
             f"--detections applies to the whole sample, and dropped {len(lost)} besides the added "
-            f"objects: {listing(lost)}. To keep them, give the added file a column of dates instead",
+            f"objects: {listing(lost)}. To keep them, put the dates in the added file instead",
             InputWarning,
             stacklevel=4,
         )
