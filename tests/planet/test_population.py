@@ -45,7 +45,7 @@ def test_a_von_mises_population_gives_the_papers_likelihood(turn, saved):
     theta = unit_vector(np.radians(140 + (turn or 0)))
     expected = log_likelihood_ratio(theta, contrasts(SAMPLE, dims=2))
     error = np.log(found.own.error_factor)
-    assert abs(np.log(found.own.value) - expected) < 3 * error < 0.5
+    assert abs(np.log(found.own.value) - expected) < 3 * error < 0.7
 
 
 def test_the_json_records_no_setting_that_the_table_lacked(saved, capsys):

@@ -15,14 +15,14 @@ def test_the_rates_are_those_of_every_pattern_listed(weights):
     votes = rng.choice([0.2, 1.8], (len(weights), 12)) + rng.uniform(-0.1, 0.1, 12)
     ratios = np.where(PATTERNS[:, None], 2 - votes, votes).prod(axis=2) @ weights
     with_model = ratios / len(PATTERNS)
-    found = rates(votes, weights, rng)
+    found = rates(votes, weights, rng, 9999)
     assert found.p_model == pytest.approx(with_model[ratios <= ratios[0]].sum(), abs=0.01)
     assert found.power == pytest.approx(with_model[ratios > 20].sum(), abs=0.015)
     assert found.power_to_reject == pytest.approx(np.mean(ratios < 0.05), abs=0.015)
 
 
 def test_ties_count_against_a_rejection():
-    assert rates(np.ones((1, 5)), np.ones(1), np.random.default_rng(0)).p_model == 1
+    assert rates(np.ones((1, 5)), np.ones(1), np.random.default_rng(0), 99).p_model == 1
 
 
 def test_the_blind_ratio_averages_one_at_every_count_of_inbound_objects():

@@ -138,7 +138,8 @@ class Ballot:
     def rates(self, varpi_deg: float) -> Rates:
         """The p-value under the planet at this longitude, and the power of these objects."""
         votes, weights = self._parts(varpi_deg)
-        return rates(votes[:, self.counted], weights, np.random.default_rng(0))
+        redraws = int(np.clip(10**7 // len(self.names), 399, 9999))
+        return rates(votes[:, self.counted], weights, np.random.default_rng(0), redraws)
 
     def with_poles(self, varpi_deg: float, node_deg: float) -> PoleRatio | None:
         """Λ over four orbits for this perihelion and node, or None if there is no such model."""

@@ -32,13 +32,12 @@ class Rates:
     power_to_reject: float
 
 
-def rates(votes: Array, weights: Array, rng: np.random.Generator) -> Rates:
-    """Redraw the directions under the model, and under no clustering.
+def rates(votes: Array, weights: Array, rng: np.random.Generator, count: int) -> Rates:
+    """Redraw the directions ``count`` times under the model, and under no clustering.
 
     The model may be a mixture. Then ``votes`` has a row of N for each of its parts, and
     ``weights``, which add up to 1, are the chances that each part is the truth.
     """
-    count = int(np.clip(10**7 // max(votes.shape[1], 1), 399, 9999))
     votes = np.clip(votes, _MARGIN, 2 - _MARGIN)
     real = np.log(votes).sum(axis=1)
     change = np.log((2 - votes) / votes)
