@@ -56,12 +56,15 @@ class Case(NamedTuple):
     a_min: float = 160
     #: Whether the planet is at one place on its orbit whenever a survey detects anything.
     still: bool = False
+    #: How many particles the model is learned from.
+    taught: int = 1500
 
 
 CASES = (
     Case("no clustering", unshaped=1),
     Case("planet"),
     Case("large orbits", a_min=350),
+    Case("small run", a_min=350, taught=400),
     Case("planet held still", still=True),
     Case("second disc", disc="b19"),
     Case("wide disc", disc="wide"),
@@ -100,7 +103,7 @@ def votes_of(orbit: Elements, model: Model, node_deg: float) -> tuple[Array, Arr
 def pool(
     options: PlanetOptions, rows: Array, model: Model, case: Case, rng: np.random.Generator
 ) -> Pool:
-    """Put snapshots at random true anomalies, weighted by the time spent there and by brightness."""
+    """Put snapshots at random true anomalies, weighted by time spent there and brightness."""
     late = rows[:, 1] > DISCS[options.disc].settling * options.years
     rows = rows[late & within(rows[:, 2:5]) & (rows[:, 2] > case.a_min) & (rows[:, 3] > 38)]
     rows = rows[rng.integers(len(rows), size=POOL)]
@@ -153,12 +156,19 @@ def surveyed(found: Pool, size: int, still: bool, rng: np.random.Generator) -> d
     return {"objects": size, "surveys": len(picks), **shares}
 
 
+@cache
+def learned(folder: Path, particles: int) -> Model:
+    """The model from this many of the first disc's even-numbered particles."""
+    options, rows = read(folder / f"{MEDIAN}.bb21")
+    taught = (rows[:, 0] % 2 == 0) & (rows[:, 0] < 2 * particles)
+    return Model.learned(settled([rows[taught]], options), options)
+
+
 def surveys(folder: Path) -> Iterator[dict[str, Any]]:
     """Learn from a run's even-numbered particles, and survey the odd ones or another run's."""
     rng = np.random.default_rng(0)
-    options, rows = read(folder / f"{MEDIAN}.bb21")
-    model = Model.learned(settled([rows[rows[:, 0] % 2 == 0]], options), options)
     for case in CASES:
+        model = learned(folder, case.taught)
         options, rows = read(folder / f"{MEDIAN}.{case.disc}")
         unseen = (rows[:, 0] % 2 == 1) | (case.disc != "bb21")
         found = pool(options, rows[unseen], model, case, rng)

@@ -9,7 +9,8 @@ from apsidal.planet.result import Weighed
 
 LEGEND = (
     "Λ is the likelihood with the planet over that with no clustering: below 0.05 it rejects the "
-    "planet, its starting disc and our physics together, and above 20 it favours them. A planet "
+    "planet, its starting disc and our physics together, and above 20 it favours them. A "
+    "rejected planet is only disfavoured, unless every check agrees that it is excluded. A planet "
     "with no longitude of its own is judged at its best one. Beside Λ are the same ratio with the "
     "orbital poles counted too, and p, the chance of so low a Λ if the model is right. Masses are "
     "in Earths. The bundled models leave out the Galaxy's tide, passing stars and the Sun's birth "
@@ -61,7 +62,7 @@ def _prediction(each: Weighed) -> str:
     count = each.ballot.counted.sum()
     objects = "the one object" if count == 1 else f"the {count:,} objects"
     figure = f"Λ = {number(each.decision.ratio)} from {objects} that they did not use"
-    return f"{subject} is {_finding(each)} ({figure})."
+    return f"{subject} is {each.verdict}: {figure}."
 
 
 def verdict(planets: Sequence[Weighed], size: int) -> str:
@@ -102,6 +103,11 @@ def notes(planets: Sequence[Weighed]) -> list[str]:
     found = []
     if any(each.decision.later_only and each.verdict != "untested" for each in planets):
         found.append("* From the objects that the planet's authors did not use.")
+    for planet in (each.planet for each in planets if each.planet.kind == "posterior"):
+        found.append(
+            f"{planet.name} is an average over {len(planet.models)} planets drawn from the "
+            "published posterior, and over their angles. Its row shows the medians."
+        )
     if doubtful := list(dict.fromkeys(name for each in planets for name in each.doubtful)):
         found.append(
             "These objects might be travelling the other way, so each one's vote is an average "
