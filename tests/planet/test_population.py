@@ -1,13 +1,14 @@
 """A table of simulated orbits as a planet."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 from astropy.table import Table
 from planet.making import SAMPLE
 
-from apsidal import InputError, InputWarning, contrasts, unit_vector, weigh_planets
+from apsidal import InputError, InputWarning, bundled, contrasts, unit_vector, weigh_planets
 from apsidal.cli import main
 from apsidal.estimators.conditional import log_likelihood_ratio
 from apsidal.planet.population import model_of_table, read_population
@@ -136,3 +137,13 @@ def test_a_table_that_cannot_be_used_says_why(saved):
     ):
         with pytest.raises(InputError, match=message):
             model_of_table(saved(bad, comment))
+
+
+def test_the_manuals_example_runs_and_finds_its_own_cluster(tmp_path, monkeypatch):
+    page = bundled("book/howto_planet.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    exec(example, names := {})
+    found = names["result"].planets["orbits.csv"].own
+    expected = log_likelihood_ratio(unit_vector(2.5), contrasts(SAMPLE, dims=2))
+    assert abs(np.log(found.value) - expected) < 0.5 < expected
