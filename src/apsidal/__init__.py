@@ -34,32 +34,12 @@ The rest puts the method to work, and can be ignored until it is needed:
 ==============================  ======================================================
 """
 
-import importlib
-import re
 import sys
-from pathlib import Path
-from typing import Any
 
-from apsidal._support.moved import MOVED, Forwarder
+from apsidal._support.lazy import attach
+from apsidal._support.moved import Forwarder
 
-__version__ = "0.3.0"
-
-#: The names on offer here, and the module that holds each. They are listed once, in the stub that
-#: type checkers read, and each is loaded on first use so that the command line starts quickly.
-_STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
-_HOME_OF = {name: home for home, name in re.findall(r"^from (\S+) import (\w+)", _STUB, re.M)}
-__all__ = sorted(_HOME_OF)
+__version__ = "0.4.0"
 
 sys.meta_path.insert(0, Forwarder())
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOME_OF:  # as `from home import name`, which finds submodules too
-        return getattr(__import__(_HOME_OF[name], fromlist=[name]), name)
-    if f"apsidal.{name}" in MOVED:
-        return importlib.import_module(f"apsidal.{name}")
-    raise AttributeError(f"module 'apsidal' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [*globals(), *__all__]
+__getattr__, __dir__, __all__ = attach(__name__, __file__)

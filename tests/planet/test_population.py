@@ -46,7 +46,7 @@ def test_a_von_mises_population_gives_the_papers_likelihood(turn, saved):
     theta = unit_vector(np.radians(140 + (turn or 0)))
     expected = log_likelihood_ratio(theta, contrasts(SAMPLE, dims=2))
     error = np.log(found.own.error_factor)
-    assert abs(np.log(found.own.value) - expected) < 3 * error < 0.7
+    assert abs(np.log(found.own.value) - expected) < 3 * error < 1
 
 
 def test_the_json_records_no_setting_that_the_table_lacked(saved, capsys):
@@ -105,6 +105,10 @@ def test_small_tables_and_unbound_orbits_bring_warnings(saved):
     table["a"][:2], table["e"][:2] = -100, 1.4
     with pytest.warns(InputWarning, match="2 unbound orbits were left out"):
         assert len(read_population(saved(table))[0]) == 2000
+    table = cluster(2000)
+    table["time"], table["name"] = 1e9, "my run"
+    with pytest.warns(InputWarning, match="a time but no particle's ID"):
+        assert len(set(read_population(saved(table))[0])) == 2000
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,8 @@ from apsidal.planet.settings import FEWEST_PARTICLES
 
 #: Headers that give a particle's ID, without case or punctuation, the preferred ones first.
 ID_HEADERS = ("particle", "particleid", "pid", "id", "hash", "clone", "objid", "name")
+#: Headers which suggest that the rows are snapshots.
+TIME_HEADERS = {"t", "time", "years", "snapshot"}
 #: Fewer orbits than this are refused, and fewer than the second number bring a warning.
 LEAST_ROWS, ENOUGH_ROWS = 20, 2000
 #: The knots in a, q and i that are tried. Held-out particles choose between them.
@@ -65,17 +67,18 @@ def read_population(path: Path) -> tuple[np.ndarray, Elements]:
     a, e = _size_and_shape(file)
     i, node, peri = _angles(file, path)
     flag(file.problems, (i < 0) | (i > np.pi + 1e-3), "i is outside 0° to 180°")
-    particle = _particles(file)
+    particle = _particles(file, path)
     if len(bad := np.flatnonzero(file.problems != "")):
-        faults = [f"{file.raw.line_word} {file.raw.lines[k]}: {file.problems[k]}" for k in bad[:9]]
-        raise InputError(f"{len(bad):,} rows cannot be used. {listing(faults, separator='; ')}")
+        faults = [f"{file.raw.line_word} {file.raw.lines[k]}: {file.problems[k]}" for k in bad[:5]]
+        count = f"{len(bad):,} of {file.size:,} rows cannot be used"
+        raise InputError(f"{count}. {'; '.join(faults)}")
 
     bound = (a > 0) & (e < 1)
     if not bound.all():
         _warn(path, f"{np.sum(~bound):,} unbound orbits were left out")
     rows, particles = bound.sum(), len(np.unique(particle[bound]))
-    if rows < LEAST_ROWS or particles < 2:
-        raise InputError(f"{rows} bound orbits of {particles} particles are too few to learn from")
+    if rows < LEAST_ROWS:
+        raise InputError(f"{rows} bound orbits are too few to learn from")
     if rows < ENOUGH_ROWS or particles < FEWEST_PARTICLES:
         _warn(
             path,
@@ -162,12 +165,18 @@ def _angles(file: Fields, path: Path) -> tuple[Array, Array, Array]:
     return i, node, implied
 
 
-def _particles(file: Fields) -> np.ndarray:
+def _particles(file: Fields, path: Path) -> np.ndarray:
     """A number for each row's particle. With no column of IDs, each row is its own particle."""
     headers = {bare(header): header for header in file.raw.headers}
-    header = next((headers[name] for name in ID_HEADERS if name in headers), None)
-    if header is None:
-        return np.arange(file.size)
-    ids = np.array(as_text(file.raw.cells(header)))
-    flag(file.problems, ids == "", f"no value for {header}")
-    return np.unique(ids, return_inverse=True)[1]
+    for header in (headers[name] for name in ID_HEADERS if name in headers):
+        ids = np.array(as_text(file.raw.cells(header)))
+        if len(set(ids)) > 1:  # an empty column, or the name of the whole run, tells us nothing
+            flag(file.problems, ids == "", f"no value for {header}")
+            return np.unique(ids, return_inverse=True)[1]
+    if headers.keys() & TIME_HEADERS:
+        _warn(
+            path,
+            "there is a time but no particle's ID, so each row counts as a separate particle. If "
+            "they are snapshots, the errors will be too small until you add a column 'particle'",
+        )
+    return np.arange(file.size)
