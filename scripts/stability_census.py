@@ -99,7 +99,7 @@ def advance(clones: np.ndarray, until: float, run: str, eject_au: float) -> np.n
     rows = np.flatnonzero((clones[:, LOST] == 0) & (clones[:, TIME] < until))
     rows = screen.slowest_first(clones, rows)
     times, limits = np.full(len(clones), until), (GM, eject_au, options.inner_au)
-    kernel.run(clones, rows, workspace(), times, options.h, forces, limits, 0)
+    kernel.run(clones, rows, workspace(), times, forces, limits, 0, False)
     return np.where(clones[:, LOST] == 0, GM / (2 * clones[:, BINDING]), np.nan)
 
 

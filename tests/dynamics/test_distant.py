@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from apsidal.dynamics import kernel, mercurius, planets, screen
+from apsidal.dynamics import mercurius, planets, screen
 from apsidal.dynamics.batch import BINDING, CLOSEST, LOST, TIME, ZONE, Batch, binding
 from apsidal.dynamics.distant import DistantPlanet
 from apsidal.dynamics.forces import guess_anomaly, improve_anomaly
-from apsidal.dynamics.lanes import workspace
 from apsidal.dynamics.planets import GM
 from apsidal.orbits import Elements, eccentric_anomaly, elements_from_state, state_from_elements
 from apsidal.planet.swarm import Physics
@@ -76,7 +75,7 @@ def test_a_close_passage_is_followed_though_a_step_is_longer_than_the_hill_radiu
     boost = np.sqrt(0.12**2 + 2 * PLANET.gm / miss) * there[3:] / np.linalg.norm(there[3:])
     first = exact(there + np.append(miss * sideways, -boost), (1500, 0), zone)
     end = screen.advance(begun(first[None]), 3000, PHYSICS).clones
-    kernel.begin(end, workspace(), -zone.pace * PHYSICS.h, screen.forces(PHYSICS, zone))
+    screen.first_kick(end, PHYSICS, undo=True)
     last = exact(first, (0, end[0, TIME]), zone)
     assert end[0, ZONE] == 0 and end[0, CLOSEST] < 1.3 * miss
     assert np.linalg.norm(spin(end[0]) - spin(last)) < 0.03 * np.linalg.norm(
@@ -112,7 +111,7 @@ def test_every_zone_keeps_the_hamiltonian_through_perihelion():
         zone, physics = screen.ZONES[number], replace(PHYSICS, h=0.03)
         batch = begun(states(150.0, q, 16), physics)
         end = screen.advance(batch, 4000, physics).clones
-        kernel.begin(end, workspace(), -zone.pace * physics.h, screen.forces(physics, zone))
+        screen.first_kick(end, physics, undo=True)
         energy = screen.full_potential(end[:, :3], end[:, TIME], physics, zone) - binding(end)
         error = (energy + end[:, BINDING]) * np.linalg.norm(end[:, :3], axis=1) / GM
         assert np.all(batch.clones[:, ZONE] == number)

@@ -6,9 +6,8 @@ from astropy.coordinates import SkyCoord
 from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
-from apsidal.dynamics import kernel, mercurius, planets, screen
+from apsidal.dynamics import mercurius, planets, screen
 from apsidal.dynamics.batch import BINDING, CLOSEST, FARTHEST, LOST, TIME, Batch, binding
-from apsidal.dynamics.lanes import workspace
 from apsidal.dynamics.planets import GALACTIC_POLE, GM
 from apsidal.orbits import Elements, state_from_elements
 from apsidal.stability import StabilityOptions
@@ -73,7 +72,7 @@ def test_the_hamiltonian_survives_thousands_of_encounters():
     batch = screen.start(states(70.0, 1 - 30.2 / 70, 0.1, *angles), EPOCH, USUAL)
     end = screen.advance(batch, 2e6, USUAL).clones
     end = end[end[:, LOST] == 0]
-    kernel.begin(end, workspace(), -USUAL.h, FORCES)  # the half kick that brings v level with x
+    screen.first_kick(end, USUAL, undo=True)
     energy = screen.full_potential(end[:, :3], end[:, TIME], USUAL) - binding(end)
     assert np.median(end[:, CLOSEST]) < 0.5
     assert np.abs((energy + end[:, BINDING]) * np.linalg.norm(end[:, :3], axis=1) / GM).max() < 1e-4

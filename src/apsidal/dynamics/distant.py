@@ -56,10 +56,10 @@ class DistantPlanet:
         """Its position (au) and velocity (au/yr) after t years, with shape (..., 6)."""
         return np.concatenate(state_from_elements(self.orbit(t), GM), axis=-1)
 
-    def ellipse(self, reach: float) -> Ellipse:
-        """Its orbit for the fast integrator, whose encounters with it begin at ``reach`` au."""
+    def ellipse(self) -> Ellipse:
+        """Its orbit for the fast integrator."""
         node = np.array([self.node, self.precession[0]]) / (2 * np.pi)
         peri = np.array([self.varpi, self.precession[1]]) / (2 * np.pi) - node
         shape = float(self.a), float(self.e), float(self.i)
         rate = self.mean_motion / (2 * np.pi)
-        return Ellipse(self.gm, rate, *shape, tuple(node), tuple(peri), reach)
+        return Ellipse(self.gm, rate, *shape, tuple(node), tuple(peri))

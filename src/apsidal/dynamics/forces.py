@@ -14,6 +14,11 @@ from apsidal.orbits import Array
 
 #: The columns of ``Forces.giants``: Gm, the orbit's radius, turns a year, and turns at t = 0.
 GM, RADIUS, RATE, FIRST = range(4)
+#: The columns of ``Forces.zones``. The first two bound the perihelion distances that the zone
+#: serves. The giants from FIRST_DIRECT on pull directly, and the others are rings, with moments
+#: Q = Σ Gm ⟨r²⟩/4 (the Sun's included) and H = Σ 3Gm a⁴/64 (or zero, to leave that term out).
+#: An encounter with the distant planet begins DISTANT_REACH au from it.
+LOW, HIGH, STEP, FIRST_DIRECT, QUADRUPOLE, HEXADECAPOLE, DISTANT_REACH = range(7)
 #: A number of either precision.
 Real = Any
 
@@ -30,44 +35,37 @@ class Ellipse(NamedTuple):
     #: Ω and ω, each in turns at t = 0 and in turns a year.
     node: tuple[float, float] = (0.0, 0.0)
     peri: tuple[float, float] = (0.0, 0.0)
-    #: Where an encounter with it begins, in au.
-    reach: float = 0.0
 
 
 class Forces(NamedTuple):
     """Everything that acts on a particle besides the central mass, in au and years."""
 
-    #: One row for each of the four giants. Those from ``first_direct`` on pull directly.
+    #: One row for each of the four giants.
     giants: Array
-    first_direct: int
+    #: One row for each range of perihelion distances, from the outermost inward.
+    zones: Array
     #: Where an encounter with a giant begins.
     reach: float
     #: The fraction of the distance to a planet that one short step covers.
     stride: float
     #: The slow cycles of the giants' orbits, as from ``planets.secular_modes``.
     modes: Array
-    #: Q = Σ Gm ⟨r²⟩/4, over the Sun and the giants that do not pull directly.
-    quadrupole: float
-    #: H = Σ 3Gm a⁴/64, the next term in those giants' potential, or zero to leave it out.
-    hexadecapole: float
     #: The Galaxy's pole times √(4πGρ).
     tide: Array
     distant: Ellipse
-    #: The range of perihelion distances for which these forces are good enough.
-    perihelia: tuple[float, float]
 
 
 @inlined
-def update_slow_cycles(lanes: Lanes, n: int, forces: Forces) -> None:
+def update_slow_cycles(lanes: Lanes, n: int, forces: Forces, innermost: int) -> None:
     """Sum the modes, to give each lane the giants' eccentricities and tilts at its own time."""
-    for giant in range(forces.first_direct, 4):
+    for giant in range(innermost, 4):
         for part in range(4):
             for k in range(n):
                 lanes.slow[giant, part, k] = 0
     for mode in forces.modes:
         giant, part = 2 + int(mode[0]) // 4, int(mode[0]) % 4
         rate, size, first = mode[1], f32(mode[2]), mode[3]
-        for k in range(n if giant >= forces.first_direct else 0):
+        for k in range(n if giant >= innermost else 0):
             cos, sin = cos_sin(f32(phase(first, rate, lanes.t[k])))
             lanes.slow[giant, part, k] += size * cos
             lanes.slow[giant, part + 1, k] += size * sin

@@ -11,10 +11,17 @@ import numpy as np
 
 from apsidal.dynamics.batch import CLOSEST, LOST, TIME, ZONE, has_left
 from apsidal.dynamics.forces import (
+    DISTANT_REACH,
     FIRST,
+    FIRST_DIRECT,
     GM,
+    HEXADECAPOLE,
+    HIGH,
+    LOW,
+    QUADRUPOLE,
     RADIUS,
     RATE,
+    STEP,
     Forces,
     distant_state,
     giant_state,
@@ -37,6 +44,7 @@ from apsidal.dynamics.lanes import (
     compiled,
     cos_sin,
     drift,
+    drift_a_step,
     f32,
     inlined,
     lesser,
@@ -44,6 +52,7 @@ from apsidal.dynamics.lanes import (
     phase,
     refresh_distances,
     round_state,
+    set_step,
     store,
     turn,
 )
@@ -51,6 +60,8 @@ from apsidal.orbits import Array
 
 #: The radius of Neptune, at which every planet's 1/d is softened. There are no collisions.
 RADIUS_AU = 1.7e-4
+#: A squared distance in au² at which no planet counts as near.
+FAR_ASIDE = 1e12
 
 
 @inlined
@@ -59,84 +70,100 @@ def _place(lanes: Lanes, k: int, state: tuple) -> None:
 
 
 @inlined
-def _separation(lanes: Lanes, k: int) -> tuple:
-    """The vector from the planet to the particle, and its square."""
+def _separation(lanes: Lanes, k: int, aside: np.float32) -> tuple:
+    """The vector from the planet to the particle, and its square plus ``aside``."""
     dx, dy, dz = lanes.x32[k] - lanes.px[k], lanes.y32[k] - lanes.py[k], lanes.z32[k] - lanes.pz[k]
-    d2 = dx * dx + dy * dy + dz * dz
+    d2 = max(dx * dx + dy * dy + dz * dz, aside)
     lanes.nearest2[k] = lesser(lanes.nearest2[k], d2)
     return dx, dy, dz, d2
 
 
 @inlined
-def _look_ahead(lanes: Lanes, k: int, step: np.float32, reach2: np.float32) -> None:
+def _look_ahead(lanes: Lanes, k: int, reach2: np.float32, aside: np.float32) -> None:
     """Find d², and how close to the planet a straight path would come within the next step."""
-    dx, dy, dz, d2 = _separation(lanes, k)
+    dx, dy, dz, d2 = _separation(lanes, k, aside)
     ux, uy = lanes.vx32[k] - lanes.pvx[k], lanes.vy32[k] - lanes.pvy[k]
     uz = lanes.vz32[k] - lanes.pvz[k]
     speed2 = ux * ux + uy * uy + uz * uz
     closing = max(-(dx * ux + dy * uy + dz * uz), f32(0))
-    years = min(closing / speed2, step * lanes.r32[k])
+    years = min(closing / speed2, lanes.step[k] * lanes.r32[k])
     least2 = d2 + years * (years * speed2 - closing - closing)
     lanes.d2[k] = d2
     lanes.clearance[k] = lesser(lanes.clearance[k], least2 - reach2)
 
 
 @inlined
-def _attract(lanes: Lanes, n: int, h_gm: float, reach: float, step: float) -> None:
-    """Add the smooth pull of the planet placed last. A ``reach`` of zero says that none is near.
-
-    Several short loops are faster than one long one, whose every line would wait for the last.
-    """
-    reach2 = f32(reach * reach)
-    if reach:
-        for k in range(n):
-            _look_ahead(lanes, k, f32(step), reach2)
-        for k in range(n):
-            lanes.by_d[k], lanes.by_d3[k] = smoothed(lanes.d2[k], reach2)
-    else:
-        for k in range(n):
-            by_d2 = f32(1) / _separation(lanes, k)[3]
-            lanes.by_d[k] = np.sqrt(by_d2)
-            lanes.by_d3[k] = lanes.by_d[k] * by_d2
-    for k in range(n):
-        planet_pull(lanes, k, f32(h_gm))
+def _outer_edge(forces: Forces, j: int) -> float:
+    """The greatest distance from the Sun at which a particle can be within reach of giant j."""
+    return 1.1 * forces.giants[j, RADIUS] + forces.reach
 
 
 @inlined
-def _kick(lanes: Lanes, n: int, h: float, forces: Forces, step: float, deepest: float) -> None:
-    """Kick ``n`` lanes through Δs = h, and note which may meet a planet in the next ``step``.
+def _giant_pull(lanes: Lanes, n: int, j: int, forces: Forces, deepest: float) -> None:
+    """Add the smooth pull of giant j. No lane has a perihelion below ``deepest``.
 
-    No lane has a perihelion below ``deepest``.
+    Several short loops are faster than one long one, whose every line would wait for the last.
+    """
+    giant, slow = forces.giants[j], lanes.slow[j]
+    a, motion = f32(giant[RADIUS]), f32(2 * np.pi * giant[RATE])
+    turn(lanes, n, giant[FIRST], giant[RATE])
+    for k in range(n):
+        _place(lanes, k, giant_state(slow, k, lanes.cos[k], lanes.sin[k], a, motion))
+    if deepest < _outer_edge(forces, j):
+        reach2 = lanes.giant_reach2[j]
+        for k in range(n):
+            _look_ahead(lanes, k, reach2[k], lanes.aside[j, k])
+        for k in range(n):
+            lanes.by_d[k], lanes.by_d3[k] = smoothed(lanes.d2[k], reach2[k])
+    else:
+        for k in range(n):
+            by_d2 = f32(1) / _separation(lanes, k, lanes.aside[j, k])[3]
+            lanes.by_d[k] = np.sqrt(by_d2)
+            lanes.by_d3[k] = lanes.by_d[k] * by_d2
+    for k in range(n):
+        planet_pull(lanes, k, lanes.h_giant[j, k])
+
+
+@inlined
+def _distant_pull(lanes: Lanes, n: int, forces: Forces) -> None:
+    """Add the smooth pull of the distant planet."""
+    distant = forces.distant
+    e, motion = f32(distant.e), f32(2 * np.pi * distant.rate)
+    turn(lanes, n, 0.0, distant.rate)
+    for k in range(n):
+        lanes.cos[k], lanes.sin[k] = guess_anomaly(lanes.cos[k], lanes.sin[k], e)
+    for k in range(n):
+        lanes.cos[k], lanes.sin[k] = improve_anomaly(lanes.cos[k], lanes.sin[k], e)
+    for k in range(n):
+        _place(lanes, k, distant_state(lanes, k, lanes.cos[k], lanes.sin[k], e, motion))
+    for k in range(n):
+        _look_ahead(lanes, k, lanes.reach2[k], f32(0))
+    for k in range(n):
+        lanes.by_d[k], lanes.by_d3[k] = smoothed(lanes.d2[k], lanes.reach2[k])
+    for k in range(n):
+        planet_pull(lanes, k, lanes.h_distant[k])
+
+
+@inlined
+def _kick(lanes: Lanes, n: int, forces: Forces, innermost: int, deepest: float) -> None:
+    """Kick ``n`` lanes, and note which may meet a planet in their next step.
+
+    No lane feels a giant before ``innermost`` directly, or has a perihelion below ``deepest``.
     """
     round_state(lanes, n)
     tide = f32(forces.tide[0]), f32(forces.tide[1]), f32(forces.tide[2])
     for k in range(n):
         lanes.by_r[k], lanes.clearance[k] = f32(1) / lanes.r32[k], np.inf
         lanes.outward[k] = lanes.dvx[k] = lanes.dvy[k] = lanes.dvz[k] = lanes.db[k] = 0
-        ring_pull(lanes, k, f32(h * forces.quadrupole))
-    for k in range(n if forces.hexadecapole else 0):
-        ring_correction(lanes, k, f32(h * forces.hexadecapole))
+        ring_pull(lanes, k, lanes.h_quadrupole[k])
+    for k in range(n if forces.distant.gm else 0):
+        ring_correction(lanes, k, lanes.h_hexadecapole[k])
     for k in range(n if tide[2] else 0):
-        tide_pull(lanes, k, f32(h), tide)
-    for j in range(forces.first_direct, 4):
-        giant, slow = forces.giants[j], lanes.slow[j]
-        a, motion = f32(giant[RADIUS]), f32(2 * np.pi * giant[RATE])
-        turn(lanes, n, giant[FIRST], giant[RATE])
-        for k in range(n):
-            _place(lanes, k, giant_state(slow, k, lanes.cos[k], lanes.sin[k], a, motion))
-        within_reach = deepest < 1.1 * a + forces.reach
-        _attract(lanes, n, h * giant[GM], forces.reach if within_reach else 0.0, step)
-    distant = forces.distant
-    if distant.gm:
-        e, motion = f32(distant.e), f32(2 * np.pi * distant.rate)
-        turn(lanes, n, 0.0, distant.rate)
-        for k in range(n):
-            lanes.cos[k], lanes.sin[k] = guess_anomaly(lanes.cos[k], lanes.sin[k], e)
-        for k in range(n):
-            lanes.cos[k], lanes.sin[k] = improve_anomaly(lanes.cos[k], lanes.sin[k], e)
-        for k in range(n):
-            _place(lanes, k, distant_state(lanes, k, lanes.cos[k], lanes.sin[k], e, motion))
-        _attract(lanes, n, h * distant.gm, distant.reach, step)
+        tide_pull(lanes, k, lanes.h[k], tide)
+    for j in range(max(innermost, 0), 4):
+        _giant_pull(lanes, n, j, forces, deepest)
+    if forces.distant.gm:
+        _distant_pull(lanes, n, forces)
     for k in range(n):
         lanes.dvx[k] += lanes.outward[k] * lanes.x32[k]
         lanes.dvy[k] += lanes.outward[k] * lanes.y32[k]
@@ -167,29 +194,31 @@ def _remainder(lanes: Lanes, k: int, h: float, gm: float, reach: float, planet: 
 def _nudge(lanes: Lanes, k: int, h: float, forces: Forces) -> float:
     """Give lane k the remainder of every planet that may be near. Returns the next short step."""
     r, t, soonest = lanes.r[k], lanes.t[k], np.inf
-    for j in range(forces.first_direct, 4):
+    zone = forces.zones[lanes.zone[k]]
+    for j in range(int(zone[FIRST_DIRECT]), 4):
         giant = forces.giants[j]
         a, motion = giant[RADIUS], 2 * np.pi * giant[RATE]
         if abs(r - a) < 2 * forces.reach + 0.1 * a:
             cos, sin = cos_sin(phase(giant[FIRST], giant[RATE], t))
             state = giant_state(lanes.slow[j], k, cos, sin, a, motion)
             soonest = min(soonest, _remainder(lanes, k, h, giant[GM], forces.reach, state))
-    distant = forces.distant
-    if distant.gm and abs(r - distant.a) < 2 * distant.reach + distant.e * distant.a:
+    distant, reach = forces.distant, zone[DISTANT_REACH]
+    if distant.gm and abs(r - distant.a) < 2 * reach + distant.e * distant.a:
         cos, sin = cos_sin(phase(0.0, distant.rate, t))
         cos, sin = guess_anomaly(cos, sin, distant.e)
         cos, sin = improve_anomaly(cos, sin, distant.e)
         state = distant_state(lanes, k, cos, sin, distant.e, 2 * np.pi * distant.rate)
-        soonest = min(soonest, _remainder(lanes, k, h, distant.gm, distant.reach, state))
+        soonest = min(soonest, _remainder(lanes, k, h, distant.gm, reach, state))
     return forces.stride * soonest
 
 
-@compiled
-def _encounter(lanes: Lanes, k: int, step: float, forces: Forces) -> None:
+@inlined
+def _encounter(lanes: Lanes, k: int, forces: Forces) -> None:
     """Take lane k through one step, with kicks at the two Gauss points of each short step.
 
     It then drifts back along its new orbit, so that the drift of all lanes puts it in place.
     """
+    step = forces.zones[lanes.zone[k], STEP]
     left, stride, node = step, _nudge(lanes, k, 0.0, forces), 0.5 - 12**-0.5
     while left > 0:
         h = stride if stride < left else left
@@ -215,20 +244,28 @@ def _least_perihelion(lanes: Lanes, n: int) -> float:
     return least
 
 
-@compiled
-def _steps(lanes: Lanes, n: int, forces: Forces, step: float, first: bool) -> None:
-    """Give ``n`` lanes a block of kicks, each followed by a drift, or else the ``first`` kick.
+@inlined
+def _update_reaches(lanes: Lanes, n: int, forces: Forces) -> None:
+    """Let each lane's own perihelion say which giants it can meet, so that its company cannot."""
+    reach2 = f32(forces.reach * forces.reach)
+    for j in range(4):
+        edge = _outer_edge(forces, j)
+        for k in range(n):
+            lanes.giant_reach2[j, k] = reach2 if lanes.q[k] < edge else f32(-FAR_ASIDE)
 
-    Each kick ends one step and begins the next, so leapfrog begins by undoing half of one.
-    """
+
+@inlined
+def _steps(lanes: Lanes, n: int, forces: Forces, innermost: int, first: bool) -> None:
+    """Give ``n`` lanes a block of kicks, each followed by a drift, or else the ``first`` kick."""
     n = min(n, LANES)  # tells the compiler that the quantities cannot overlap
     refresh_distances(lanes, n)
-    update_slow_cycles(lanes, n, forces)
+    update_slow_cycles(lanes, n, forces, innermost)
     if forces.distant.gm:
         update_ellipse(lanes, n, forces.distant)
     deepest = _least_perihelion(lanes, n)
+    _update_reaches(lanes, n, forces)
     for _ in range(BLOCK):
-        _kick(lanes, n, -step / 2 if first else step, forces, step, deepest)
+        _kick(lanes, n, forces, innermost, deepest)
         if first:
             return
         meeting = False
@@ -236,26 +273,54 @@ def _steps(lanes: Lanes, n: int, forces: Forces, step: float, first: bool) -> No
             meeting |= lanes.clearance[k] < 0
         for k in range(n if meeting else 0):
             if lanes.clearance[k] < 0:
-                _encounter(lanes, k, step, forces)
+                _encounter(lanes, k, forces)
         for k in range(n):
-            drift(lanes, k, step)
-
-
-@compiled
-def begin(clones: Array, lanes: Lanes, step: float, forces: Forces) -> None:
-    """Give each of a batch's rows its first kick, in place."""
-    for clone in clones:
-        for k in range(WIDTH):
-            load(lanes, k, clone)
-        _steps(lanes, np.int64(WIDTH), forces, step, np.bool_(True))
-        store(lanes, 0, clone)
+            drift_a_step(lanes, k)
 
 
 @inlined
-def _has_strayed(lanes: Lanes, k: int, forces: Forces, gm: float) -> bool:
-    """Whether lane k needs other forces, and is far out (r > a), where they agree best."""
-    low, high = forces.perihelia
-    return (lanes.q[k] < low or lanes.q[k] > high) and 2 * abs(lanes.b[k]) * lanes.r[k] > gm
+def _seat(lanes: Lanes, k: int, clone: Array, forces: Forces, first: bool) -> int:
+    """Put a clone in lane k with its zone's forces. Returns the first giant that pulls directly.
+
+    Each kick ends one step and begins the next, so the ``first`` undoes half of one.
+    """
+    load(lanes, k, clone)
+    lanes.zone[k] = int(clone[ZONE]) if len(clone) > ZONE else 0
+    zone = forces.zones[lanes.zone[k]]
+    set_step(lanes, k, zone[STEP])
+    h = -zone[STEP] / 2 if first else zone[STEP]
+    lanes.h[k] = h
+    lanes.h_quadrupole[k] = h * zone[QUADRUPOLE]
+    lanes.h_hexadecapole[k] = h * zone[HEXADECAPOLE]
+    lanes.h_distant[k] = h * forces.distant.gm
+    lanes.reach2[k] = zone[DISTANT_REACH] * zone[DISTANT_REACH]
+    for j in range(4):
+        direct = j >= zone[FIRST_DIRECT]
+        lanes.h_giant[j, k] = h * forces.giants[j, GM] if direct else 0.0
+        lanes.aside[j, k] = 0.0 if direct else FAR_ASIDE
+    return int(zone[FIRST_DIRECT])
+
+
+@inlined
+def _zone_change(lanes: Lanes, k: int, forces: Forces, gm: float) -> int:
+    """1 or −1 if lane k belongs in the next zone inward or outward, and otherwise 0.
+
+    It changes only when it is far out (r > a), where the zones' forces agree best.
+    """
+    zone = forces.zones[lanes.zone[k]]
+    if 2 * abs(lanes.b[k]) * lanes.r[k] <= gm:
+        return 0
+    return int(lanes.q[k] < zone[LOW]) - int(lanes.q[k] > zone[HIGH])
+
+
+@inlined
+def _must_stop(lanes: Lanes, k: int, clone: Array, forces: Forces, limits: Any, due: float) -> bool:
+    """Bring the row of lane k up to date, and say whether it gives up its lane."""
+    clone[LOST] = has_left(clone, limits)
+    change = _zone_change(lanes, k, forces, limits[0])
+    if change:
+        clone[ZONE] += change
+    return change != 0 or clone[LOST] > 0 or clone[TIME] >= due
 
 
 @compiled
@@ -264,39 +329,39 @@ def run(
     rows: Any,
     lanes: Lanes,
     until: Array,
-    step: float,
     forces: Forces,
     limits: Any,
     spare: int,
+    first: bool,
 ) -> None:
     """Step a batch's ``rows``, in place, until no more than ``spare`` of them are still going.
 
-    A row stops when it is lost, is past its own time in ``until``, or has strayed from the range of
-    perihelia that these forces serve. The first rows go into the lanes, and one that stops gives
-    its lane to the last that waits, so the vector instructions stay full. ``limits`` is GM, the
-    greatest distance and the least perihelion.
+    A row stops when it is lost, is past its own time in ``until``, or changes its zone. The first
+    rows go into the lanes, and one that stops gives its lane to the last that waits, so the vector
+    instructions stay full. ``limits`` is GM, the greatest distance and the least perihelion. With
+    ``first``, each row is given only the kick with which leapfrog begins.
     """
     left = len(rows)
     while left > spare:
-        n = left if left < WIDTH else min(left - left % WIDTH, LANES)
+        n = min(left, LANES)
         padded = -(-n // WIDTH) * WIDTH
+        innermost = 4
         for k in range(padded):
-            load(lanes, k, clones[rows[min(k, n - 1)]])
+            clone = clones[rows[min(k, n - 1)]]
+            innermost = min(innermost, _seat(lanes, k, clone, forces, first))
         stopped = False
         while not stopped:
-            _steps(lanes, padded, forces, step, np.bool_(False))
+            _steps(lanes, padded, forces, innermost, first)
             for k in range(n):
                 clone = clones[rows[k]]
                 store(lanes, k, clone)
-                clone[LOST] = has_left(clone, limits)
-                strayed = _has_strayed(lanes, k, forces, limits[0])
-                if strayed:
-                    clone[ZONE] += 1 if lanes.q[k] < forces.perihelia[0] else -1
-                lanes.stopped[k] = strayed or clone[LOST] > 0 or clone[TIME] >= until[rows[k]]
+                due = until[rows[k]]
+                lanes.stopped[k] = first or _must_stop(lanes, k, clone, forces, limits, due)
                 stopped |= lanes.stopped[k] > 0
         for k in range(n - 1, -1, -1):
             clone = clones[rows[k]]
-            clone[CLOSEST] = min(clone[CLOSEST], np.sqrt(lanes.nearest2[k]))
+            if not first:
+                clone[CLOSEST] = min(clone[CLOSEST], np.sqrt(lanes.nearest2[k]))
             if lanes.stopped[k]:
                 left -= 1
                 rows[k] = rows[left]

@@ -46,18 +46,32 @@ _KICK = "outward dvx dvy dvz db"
 #: The least d² from any planet so far, a number that is negative if an encounter lies ahead, and
 #: the perihelion distance when the block of steps began.
 _APPROACH = "nearest2 clearance q"
+#: What the particle's zone sets: the step, the squared reach of the distant planet, and the kick's
+#: Δs times the rings' two moments and the distant planet's Gm. The last is that Δs itself.
+_ZONED = "step reach2 h_quadrupole h_hexadecapole h_distant h"
+#: How many numbers :func:`series` gives.
+TERMS = 10
 
 LAYOUT = np.dtype(
     [(name, np.float64, LANES) for name in _STATE.split()]
     + [
         (name, f32, LANES)
-        for names in (_ROUNDED, _PLANET, _SEPARATION, _KICK, _APPROACH)
+        for names in (_ROUNDED, _PLANET, _SEPARATION, _KICK, _APPROACH, _ZONED)
         for name in names.split()
     ]
     # For each giant, the real and imaginary parts of e exp(iϖ) and then of sin i exp(iΩ).
     + [("slow", f32, (4, 4, LANES))]
     # The distant planet's semimajor axis toward perihelion, and its semiminor axis ahead of that.
     + [("major", f32, (3, LANES)), ("minor", f32, (3, LANES))]
+    # The series for the lane's own step.
+    + [("series", np.float64, (TERMS, LANES))]
+    # For each giant, the kick's Δs times Gm, and a number to add to d². Where the lane's zone
+    # treats the giant as a ring, the first is zero and the second is vast.
+    + [("h_giant", f32, (4, LANES)), ("aside", f32, (4, LANES))]
+    # For each giant, its squared reach, which is negative if the lane's orbit stays outside it.
+    + [("giant_reach2", f32, (4, LANES))]
+    # The row of ``Forces.zones`` that the lane follows.
+    + [("zone", np.int64, LANES)]
     # Whether the particle is ready to give up its lane.
     + [("stopped", np.uint8, LANES)]
 )
@@ -186,18 +200,46 @@ def apply_kick(lanes: Lanes, n: int) -> None:
 
 
 @inlined
+def series(h: float) -> tuple[float, ...]:
+    """h and h², and then the coefficients of G₂ and of G₃ in powers of −2B h²."""
+    h2, h3 = h * h, h * h * h
+    return h, h2, h2 / 2, h2 / 24, h2 / 720, h2 / 40320, h3 / 6, h3 / 120, h3 / 5040, h3 / 362880
+
+
+@inlined
+def set_step(lanes: Lanes, k: int, h: float) -> None:
+    """Choose the Δs through which :func:`drift_a_step` moves lane k."""
+    lanes.step[k] = h
+    for j, term in enumerate(series(h)):
+        lanes.series[j, k] = term
+
+
+@inlined
 def drift(lanes: Lanes, k: int, h: float) -> None:
-    """Move lane k along its Kepler orbit through Δs = h, by the f and g functions.
+    """Move lane k along its Kepler orbit through Δs = h."""
+    _drift(lanes, k, series(h))
+
+
+@inlined
+def drift_a_step(lanes: Lanes, k: int) -> None:
+    """Move lane k along its Kepler orbit through its own step."""
+    c = lanes.series
+    terms = c[0, k], c[1, k], c[2, k], c[3, k], c[4, k], c[5, k], c[6, k], c[7, k], c[8, k], c[9, k]
+    _drift(lanes, k, terms)
+
+
+@inlined
+def _drift(lanes: Lanes, k: int, terms: tuple[float, ...]) -> None:
+    """Move lane k by the f and g functions, given the :func:`series` for Δs = h.
 
     G_k = hᵏ c_k(2B h²), where c_k are Stumpff's functions. As s is the universal anomaly, there
     is no Kepler equation to solve: Δt = r h + η G₂ + ζ G₃ is a result, not an input.
     """
     x, y, z, r = lanes.x[k], lanes.y[k], lanes.z[k], lanes.r[k]
     vx, vy, vz, beta = lanes.vx[k], lanes.vy[k], lanes.vz[k], 2 * lanes.b[k]
-    h2, h3 = h * h, h * h * h
-    w = beta * h2
-    g2 = h2 / 2 - w * (h2 / 24 - w * (h2 / 720 - w * (h2 / 40320)))
-    g3 = h3 / 6 - w * (h3 / 120 - w * (h3 / 5040 - w * (h3 / 362880)))
+    h, w = terms[0], beta * terms[1]
+    g2 = terms[2] - w * (terms[3] - w * (terms[4] - w * terms[5]))
+    g3 = terms[6] - w * (terms[7] - w * (terms[8] - w * terms[9]))
     g1 = h - beta * g3
     pull = 0.5 * (beta + vx * vx + vy * vy + vz * vz)  # GM/r, when Γ = 0 and R = 0
     eta, zeta = x * vx + y * vy + z * vz, r * (pull - beta)

@@ -6,12 +6,14 @@ import numpy as np
 
 from apsidal.dynamics import kernel, physics1
 from apsidal.dynamics.batch import BINDING, LOST, TIME, ZONE, Batch, Model, fresh
-from apsidal.dynamics.forces import Ellipse, Forces
+from apsidal.dynamics.forces import STEP, Ellipse, Forces
 from apsidal.dynamics.lanes import LANES, WIDTH, workspace
 from apsidal.dynamics.planets import GM, mean_planets, secular_modes, tide_vector, years_at
 from apsidal.orbits import Array, elements_from_state
 
 BATCH = LANES
+#: The most clones in one call of the kernel.
+QUEUE = 3 * LANES
 
 
 class Zone(NamedTuple):
@@ -44,29 +46,43 @@ def seconds(a_au: float, clones: int, years: float, options: Model) -> float:
     return 5e-9 * max(clones, 2 * WIDTH) * years / (a_au * options.h)
 
 
-def forces(options: Model, zone: Zone = USUAL) -> Forces:
+def _moments(options: Model, zone: Zone) -> tuple[float, float]:
+    """Q and H for the giants that are rings in this zone. H counts only with a distant planet."""
+    mean = mean_planets()
+    rings = mean.giants[: zone.first_direct]
+    hexadecapole = 3 / 64 * float(rings[:, 0] @ rings[:, 1] ** 4) if options.distant else 0.0
+    return mean.quadrupole_inside(zone.first_direct), hexadecapole
+
+
+def _zone_row(options: Model, zone: Zone) -> list[float]:
+    """This zone's row of ``Forces.zones``."""
+    planet, step = options.distant, zone.pace * options.h
+    reach = 0.75 * zone.pace * options.h * np.sqrt(GM * planet.a) if planet else 0.0
+    return [*zone.perihelia, step, zone.first_direct, *_moments(options, zone), reach]
+
+
+def _zones(options: Model) -> tuple[Zone, ...]:
+    return ZONES if options.distant else (USUAL,)
+
+
+def forces(options: Model) -> Forces:
     """What moves a particle with physics 2, in the giants' plane.
 
     An encounter begins about as far from a planet as a passing particle moves in one step.
     """
-    mean, distant, hexadecapole = mean_planets(), Ellipse(), 0.0
+    mean, distant = mean_planets(), Ellipse()
     reach, stride = max(4.0, 40 * options.h), 0.3
-    if planet := options.distant:
-        distant = planet.ellipse(reach=0.75 * zone.pace * options.h * np.sqrt(GM * planet.a))
+    if options.distant:
+        distant = options.distant.ellipse()
         reach, stride = 4.0, options.h / 0.6  # a population needs less precision than one object
-        rings = mean.giants[: zone.first_direct]
-        hexadecapole = 3 / 64 * float(rings[:, 0] @ rings[:, 1] ** 4)
     return Forces(
         giants=mean.giants,
-        first_direct=zone.first_direct,
+        zones=np.array([_zone_row(options, zone) for zone in _zones(options)]),
         reach=reach,
         stride=stride,
         modes=secular_modes(),
-        quadrupole=mean.quadrupole_inside(zone.first_direct),
-        hexadecapole=hexadecapole,
         tide=mean.axes @ tide_vector(options.tide),
         distant=distant,
-        perihelia=zone.perihelia,
     )
 
 
@@ -98,11 +114,12 @@ def giant_positions(t: Array, model: Forces) -> Array:
 
 def full_potential(position: Array, t: Array, options: Model, zone: Zone = USUAL) -> Array:
     """R for physics 2, written plainly: the potential less that of the Sun and giants' mass."""
-    model, r = forces(options, zone), np.linalg.norm(position, axis=-1)
+    model, r = forces(options), np.linalg.norm(position, axis=-1)
+    quadrupole, hexadecapole = _moments(options, zone)
     total = np.sum(position * model.tide, axis=-1) ** 2 / 2
     u = (position[..., 2] / r) ** 2
-    total -= model.quadrupole * (1 - 3 * u) / r**3
-    total -= model.hexadecapole * (3 - 30 * u + 35 * u**2) / r**5
+    total -= quadrupole * (1 - 3 * u) / r**3
+    total -= hexadecapole * (3 - 30 * u + 35 * u**2) / r**5
     pulling = list(zip(model.giants[:, 0], giant_positions(t, model), strict=True))
     pulling = pulling[zone.first_direct :]
     if planet := options.distant:
@@ -121,6 +138,17 @@ def _by_zone(clones: Array, rows: np.ndarray, options: Model) -> list[tuple[Zone
     return [(zone, rows[clones[rows, ZONE] == k]) for k, zone in enumerate(ZONES)]
 
 
+def first_kick(clones: Array, options: Model, undo: bool = False) -> None:
+    """Put each velocity half a kick behind its position, in place, as leapfrog needs.
+
+    With ``undo``, bring the two level again.
+    """
+    model, rows, until = forces(options), np.arange(len(clones)), np.zeros(len(clones))
+    if undo:
+        model.zones[:, STEP] *= -1
+    kernel.run(clones, rows, workspace(), until, model, _limits(options), 0, True)
+
+
 def start(state: Array, epoch_jd: float, options: Model) -> Batch:
     """Turn ecliptic states into the giants' plane, and put the planets where they are then."""
     planets = mean_planets()
@@ -137,10 +165,9 @@ def start(state: Array, epoch_jd: float, options: Model) -> Batch:
         orbit = elements_from_state(clones[:, :3], clones[:, 3:6], GM)
         clones = np.column_stack([clones, sum(orbit.q < zone.perihelia[0] for zone in ZONES)])
     for zone, rows in _by_zone(clones, np.arange(len(clones)), options):
-        part = clones[rows]
-        part[:, BINDING] -= full_potential(part[:, :3], part[:, TIME], options, zone)
-        kernel.begin(part, workspace(), zone.pace * options.h, forces(options, zone))
-        clones[rows] = part
+        position, t = clones[rows, :3], clones[rows, TIME]
+        clones[rows, BINDING] -= full_potential(position, t, options, zone)
+    first_kick(clones, options)
     return Batch(clones, rings)
 
 
@@ -150,25 +177,34 @@ def slowest_first(clones: Array, rows: np.ndarray) -> np.ndarray:
     return np.append(rows[:LANES], rows[LANES:][::-1])
 
 
+def _next_rows(clones: Array, waiting: np.ndarray, options: Model) -> np.ndarray:
+    """The rows that are furthest behind, all from the last one's zone if that has enough.
+
+    A step costs about as much for one lane as for all, so the few particles among the giants share
+    theirs with others. But every lane then pays for the innermost zone's forces.
+    """
+    behind = waiting[np.argsort(clones[waiting, TIME])]
+    if options.distant:
+        alike = behind[clones[behind, ZONE] == clones[behind[0], ZONE]]
+        if len(alike) >= LANES:
+            behind = alike
+    return slowest_first(clones, behind[:QUEUE])
+
+
 def push(clones: Array, until_years: Array, options: Model) -> bool:
     """Move some clones on, in place, each toward its own time. Returns False if none is waiting.
 
-    It takes the clones that are furthest behind, in a zone that has enough of them to fill the
-    lanes, and stops when too few are left. The rest wait for company, which changes no clone's
-    path. A clone that changes zone keeps the half kick of its old one, which far from the giants
-    is about 10⁻⁶ of its velocity.
+    It takes the clones that are furthest behind, and stops when too few are left to fill the lanes.
+    The rest wait for company, which changes no clone's path. A clone that changes zone keeps the
+    half kick of its old one, which far from the giants is about 10⁻⁶ of its velocity.
     """
     waiting = np.flatnonzero((clones[:, LOST] == 0) & (clones[:, TIME] < until_years))
     if not len(waiting):
         return False
-    groups = _by_zone(clones, waiting[np.argsort(clones[waiting, TIME])], options)
-    enough = min(2 * WIDTH, max(len(rows) for _, rows in groups))
-    ready = [(zone, rows) for zone, rows in groups if len(rows) >= enough]
-    zone, rows = min(ready, key=lambda group: clones[group[1][0], TIME])
-    rows = slowest_first(clones, rows[: 3 * LANES])
-    step, spare = zone.pace * options.h, min(len(rows), LANES) * 3 // 4
-    model = forces(options, zone)
-    kernel.run(clones, rows, workspace(), until_years, step, model, _limits(options), spare)
+    rows = _next_rows(clones, waiting, options)
+    spare = min(len(rows), LANES) - 1
+    model, limits = forces(options), _limits(options)
+    kernel.run(clones, rows, workspace(), until_years, model, limits, spare, False)
     return True
 
 
