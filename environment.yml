@@ -2,7 +2,7 @@
 name: apsidal
 channels: [conda-forge]
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.11
   - pip
   - pip:
       - -c constraints.txt

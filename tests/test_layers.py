@@ -81,3 +81,16 @@ def test_each_kind_of_breach_is_found(files, fault, tmp_path):
         (tmp_path / "apsidal" / f"{name}.py").write_text(text)
     (found,) = faults(imports(tmp_path), {"orbits": 0, "geometry": 0, "report": 1, "cli": 1})
     assert fault in found
+
+
+@pytest.mark.parametrize(
+    ("part", "unwanted"), [("dynamics", "catalogue"), ("stability", "analysis")]
+)
+def test_a_part_does_not_load_one_that_it_has_no_use_for(part, unwanted):
+    graph = imports(ROOT / "src")
+    loaded, waiting = set(), {module for module in graph if module.split(".")[1] == part}
+    while waiting:
+        loaded |= waiting
+        waiting = {need for module in waiting for need in graph[module] if need in graph} - loaded
+    assert "apsidal.orbits" in loaded
+    assert not [module for module in loaded if module.split(".")[1] == unwanted]

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 import rebound
 
+from apsidal._support.ecliptic import ecliptic_from_equatorial
 from apsidal._support.files import bundled
-from apsidal.catalogue.frames import ecliptic_from_equatorial
 from apsidal.orbits import GM_SUN, GM_SYSTEM, SUN_OVER_PLANET, Array
 
 YEAR_DAYS = 365.25

@@ -7,8 +7,8 @@ import numpy as np
 import rebound
 
 from apsidal._support.errors import InputError
-from apsidal.analysis.orbit_errors import UNKNOWN, roots
 from apsidal.catalogue import uncertainty
+from apsidal.catalogue.draws import UNKNOWN, roots
 from apsidal.catalogue.frames import body_state
 from apsidal.catalogue.sample import Sample
 from apsidal.catalogue.uncertainty import sigma_inverse_a

@@ -13,8 +13,8 @@ import numpy as np
 from astropy.table import Table
 
 from apsidal._support.files import csv_text, write_together
+from apsidal._support.grid import Grid
 from apsidal._support.options import SampleOptions, takes
-from apsidal.analysis.tables import Grid
 from apsidal.catalogue import Sample, load_sample
 from apsidal.dynamics.checkpoints import claimed
 from apsidal.dynamics.workers import check_workers, core_time, finish, progress_bar
