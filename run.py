@@ -1,6 +1,8 @@
 """Build, test or hand out apsidal. The first call sets up .venv.
 
 python3 run.py book           build the book from clean in _build/html
+python3 run.py book --sample FILE [--label TEXT] [FLAGS]
+                              build it with your sample in _build/edition; FLAGS are analyze's
 python3 run.py test [ARGS]    run the tests; ARGS go to pytest
 python3 run.py lab [ARGS]     open the chapters in JupyterLab; ARGS go to it
 python3 run.py assignments    write the students' notebooks to _build/assignments
@@ -23,11 +25,11 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 
 
-def call(*command: str | Path) -> None:
-    """Run a command with the environment active, in the project's folder, and stop if it fails."""
+def call(*command: str | Path, folder: Path = ROOT) -> None:
+    """Run a command in ``folder`` with the environment active, and stop if it fails."""
     path = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
     env = {"OMP_NUM_THREADS": "1", **os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1"}
-    if status := subprocess.call(command, cwd=ROOT, env=env):
+    if status := subprocess.call(command, cwd=folder, env=env):
         sys.exit(status)
 
 
@@ -38,7 +40,8 @@ def python(*args: str) -> None:
 def set_up() -> None:
     """Install into .venv, unless it already matches the requirements and this folder."""
     recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    wanted, stamp = hashlib.sha256(recipe + bytes(ROOT)).hexdigest(), VENV / "installed.sha256"
+    wanted = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
+    stamp = VENV / "installed.sha256"
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Setting up .venv; this takes a few minutes.", file=sys.stderr)
@@ -53,7 +56,10 @@ def assignments() -> None:
     )
 
 
-def book() -> None:
+def book(*args: str) -> None:
+    if args:  # the user's files are named from the user's folder
+        call(BIN / "python", ROOT / "scripts" / "edition.py", *args, folder=Path.cwd())
+        return
     for old in ("html", ".doctrees", "jupyter_execute"):  # Sphinx cannot see src/ or data/ change
         shutil.rmtree(ROOT / "_build" / old, ignore_errors=True)
     assignments()
@@ -94,8 +100,8 @@ if __name__ == "__main__":
     command, *rest = sys.argv[1:] or [""]
     if command in ("-h", "--help"):
         print(__doc__)
-    elif command not in ("test", "bench", "lab") and (
-        rest or command not in ("book", "assignments", "lint", "lowest")
+    elif command not in ("book", "test", "bench", "lab") and (
+        rest or command not in ("assignments", "lint", "lowest")
     ):
         sys.exit(__doc__)
     elif sys.version_info < (3, 11):  # noqa: UP036

@@ -59,8 +59,9 @@ def test_the_same_report_has_every_key_column_and_number(stored, tmp_path):
         close = pytest.approx(value, rel=1e-4, abs=1e-4) if isinstance(value, float) else value
         assert new[key] == close, key
     for name in ("results.csv", "objects.csv", "dropped.csv"):
-        for before, now in zip(rows(stored / name), rows(tmp_path / name), strict=True):
-            assert list(now)[: len(before)] == list(before)  # a new column goes last
+        old_rows = rows(stored / name)
+        for before, now in zip(old_rows, rows(tmp_path / name)[: len(old_rows)], strict=True):
+            assert list(now)[: len(before)] == list(before)  # new columns and rows go last
             for key, cell in before.items():
                 expected = number_or_text(cell)
                 assert (now[key] if expected is cell else float(now[key])) == expected, key

@@ -51,7 +51,8 @@ def plain_code(cell: NotebookNode) -> NotebookNode:
     """The cell with Jupyter's own marks in place of the book's, and outputs that stand alone."""
     tags, alt = cell.metadata.get("tags", []), cell.metadata.get("mystnb", {}).get("image", {})
     cell.metadata = {"tags": ["parameters"]} if "parameters" in tags else {}
-    if any(re.fullmatch("(hide|remove)-(input|cell)", tag) for tag in tags):
+    folded = any(re.fullmatch("(hide|remove)-(input|cell)", tag) for tag in tags)
+    if folded and "parameters" not in tags:  # those are there to be changed
         cell.metadata["jupyter"] = {"source_hidden": True}
     if {"remove-output", "remove-cell"} & set(tags):
         cell.outputs = []
@@ -113,7 +114,8 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
             path = Path(app.outdir, "_sources", f"{chapter}.ipynb")
             try:
                 notebook = convert(app, chapter, Links(app.env, chapter, tree))
-                refuse_local_paths(app, notebook)
+                if "edition" not in app.extensions:  # which may well name its reader's files
+                    refuse_local_paths(app, notebook)
             except CannotConvert as form:
                 path.unlink(missing_ok=True)
                 logger.warning(f"a plain notebook cannot hold {form}", location=chapter)

@@ -16,6 +16,7 @@ from matplotlib.transforms import Bbox
 from apsidal.estimators import conditional
 from apsidal.geometry import latitude_of, longitude_of
 from apsidal.inference import profile as profiles
+from apsidal.inference.evidence import running_log_e
 from apsidal.inference.scan import Scan
 from apsidal.inference.signflip import FlipTest
 from apsidal.orbits import Array, Elements, mean_from_eccentric, orbit_axes, state_from_elements
@@ -120,7 +121,7 @@ def influence(ax: Axes, names: Sequence[str], change: dict[str, Array], most: in
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.grid(axis="y", alpha=0.25)
     ax.set_xlabel("Change in $Z$ when the object is left out")
-    ax.legend(loc="lower right")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(change), frameon=True)
 
 
 def scan(ax: Axes, result: Scan, label: str) -> None:
@@ -211,6 +212,26 @@ def name_points(
                 break
         else:
             text.remove()
+
+
+def running_evidence(
+    ax: Axes, jd: Array, contrasts: dict[str, Array], scale: float = 1.0
+) -> tuple[Array, dict[str, Array]]:
+    """Work out and draw E for objects that joined at the Julian dates ``jd``, shape (N,).
+
+    In a large sample it is found at only a few dozen of the dates. Gives the year in which each
+    object joined, and for each fit ln E at the first of those dates that includes the object.
+    """
+    order = np.argsort(jd, kind="stable")
+    year = 2000 + (jd - 2451544.5) / 365.25
+    rising = year[order]
+    most = np.clip(10**5 // len(jd), 12, 100)
+    dates = np.unique(rising[np.linspace(0, len(jd) - 1, most).round().astype(int)])
+    counts = [0, *np.searchsorted(rising, dates, side="right"), len(jd)]
+    log_e = {fit: running_log_e(d[order], counts, scale) for fit, d in contrasts.items()}
+    margin = max(np.ptp(year) / 30, 0.1)
+    evidence_against_time(ax, np.r_[dates[0] - margin, dates, dates[-1] + margin], log_e)
+    return year, {fit: each[1 + np.searchsorted(dates, year)] for fit, each in log_e.items()}
 
 
 def evidence_against_time(ax: Axes, year: Array, log_e: dict[str, Array]) -> None:

@@ -14,16 +14,17 @@ from matplotlib.axes import Axes
 from apsidal._support.errors import InputError, InputWarning
 from apsidal._support.options import AnalysisOptions, SampleOptions
 from apsidal.analysis import Analysis, analyze
-from apsidal.analysis.placed import Placed
+from apsidal.analysis.angles import warp_warning
 from apsidal.analysis.run import MIN_OBJECTS
 from apsidal.analysis.since import read_earlier
 from apsidal.analysis.tables import Grid
 from apsidal.analysis.verdict import resonance_warning
 from apsidal.catalogue import Sample, load_sample
+from apsidal.catalogue.placed import Placed
 from apsidal.figures import GREY, PINK, plain
 from apsidal.geometry import Detections
 from apsidal.orbits import Array
-from apsidal.studies.table1 import Overlap, own_label
+from apsidal.studies.table1 import Overlap, listing, own_label
 
 _BOX = "border-left: 4px solid #CC79A7; padding: 0.1em 0 0.1em 1em; overflow-wrap: anywhere"
 
@@ -34,6 +35,8 @@ class YourSample:
 
     #: Its colour in every figure.
     colour = PINK
+    #: Gives a few names as words, or the number of many.
+    listing = staticmethod(listing)
 
     #: Its name, which is never that of a published sample. It is plain text, not Markdown.
     label: str
@@ -65,7 +68,8 @@ class YourSample:
                 f"dropped, but the fits need at least {MIN_OBJECTS}"
             )
         given = dict.fromkeys(str(each.message) for each in caught)
-        doubts = (*given, *resonance_warning(sample.elements.a))
+        a = sample.elements.a
+        doubts = (*given, *resonance_warning(a), *warp_warning(a, chosen))
         return cls(own_label(label, sample), sample, chosen, jd, doubts)
 
     @property
@@ -96,6 +100,11 @@ class YourSample:
         """What ``analyze`` gives, which takes a second or more when first asked for."""
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # it keeps them
             return analyze(self.sample, **asdict(self.options))
+
+    def significance(self, dims: int = 3) -> str:
+        """The exact p-value in words, such as "p = 0.349"."""
+        fit = self.result.fits[f"{dims}D"]
+        return f"p {'≤' if fit.p_is_limit else '='} {fit.p_exact:.3g}"
 
     def say(self, *parts: str | Grid) -> None:
         """Show paragraphs of plain text, and tables, in a box that bears the sample's name."""

@@ -102,7 +102,7 @@ class Report:
 
     def show(self, name: str) -> Grid | Markup | None:
         """One part of the page: a table that the terminal shows too, or a method below."""
-        shared = name in ("summary", "evidence", "limits", "doubts")
+        shared = name in ("summary", "angles", "evidence", "limits", "doubts")
         return self.table(name) if shared else getattr(self, name)()
 
     def opening(self) -> Markup:
@@ -111,7 +111,7 @@ class Report:
         return Markup(f'<p class="verdict"><strong>Verdict on {name}.</strong> {text}</p>')
 
     def table(self, name: str) -> Grid:
-        """The ``summary``, ``evidence``, ``limits`` or ``doubts``, as in the terminal."""
+        """One of the tables that the terminal shows too."""
         grid = getattr(tables, name)(self.result)
         known = self.result.orbit_errors.conditional_3d
         empty = Grid(grid.header[:1], [["none" if known else "not known: no orbit has an error"]])
@@ -250,13 +250,14 @@ def _folder(output_dir: Any) -> Path:
 
 
 def _results_csv(record: dict[str, Any]) -> str:
-    """A row for each method, with its single values from the JSON. Every p-value is under p."""
+    """A row for each method and angle, with its single values. Its exact p-value is under p."""
+    fits = {key: record[key] for key in ("simple", "conditional_2d", "conditional_3d")}
     rows = []
-    for method in ("simple", "conditional_2d", "conditional_3d"):
-        row = {"sample": record["sample"], "n": record["n"], "method": method} | record[method]
+    for method, fit in (fits | record["angles"]).items():
+        row = {"sample": record["sample"], "n": record["n"], "method": method} | fit
         row.pop("kappa_upper_toward", None)
         rows.append({key.replace("p_exact", "p"): value for key, value in row.items()})
-    return csv_text(rows, list(rows[0] | rows[1]))
+    return csv_text(rows, list(dict.fromkeys(key for row in rows for key in row)))
 
 
 def _planets_csv(planets: list[dict[str, Any]]) -> str:

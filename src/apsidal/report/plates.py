@@ -16,7 +16,6 @@ from apsidal import figures
 from apsidal._support import progress
 from apsidal.figures.samples import figure_3
 from apsidal.geometry import latitude_of, longitude_of
-from apsidal.inference.evidence import running_log_e
 from apsidal.inference.signflip import sign_flip_test
 from apsidal.orbits import Array, orbit_axes
 from apsidal.report.contents import Report
@@ -136,27 +135,16 @@ class Plates:
             ax.set_title(label)
 
     def _evidence(self, ax: Axes) -> None:
-        """By discovery date if all have one. In a large sample, at a few dozen of the dates."""
+        """By discovery date if all have one."""
         report = self.report
-        options = report.result.options
         found = np.array(report.result.sample.table["discovery_jd"])
         label = "detection" if np.isnan(found).any() else "discovery"
         jd = found if label == "discovery" else report.result.detection_jd
-        order = np.argsort(jd, kind="stable")
-        year = 2000 + (jd[order] - 2451544.5) / 365.25
-        most = np.clip(10**5 // len(jd), 12, 100)
-        dates = np.unique(year[np.linspace(0, len(jd) - 1, most).round().astype(int)])
-        counts = np.searchsorted(year, dates, side="right")
-        ax.set_xlabel(f"Year of {label}")
-        if len(dates) == 1:
-            ax.set_title("All the objects have the same date")
-        log_e = {
-            fit: running_log_e(d[order], [0, *counts, len(jd)], options.prior_scale)
-            for fit, d in report.contrast.items()
-        }
-        margin = max(np.ptp(year) / 30, 0.1)
-        figures.evidence_against_time(ax, np.r_[year[0] - margin, dates, year[-1] + margin], log_e)
+        scale = report.result.options.prior_scale
+        year, log_e = figures.running_evidence(ax, jd, report.contrast, scale)
+        same = ", which is the same for all the objects" if np.ptp(jd) == 0 else ""
+        ax.set_xlabel(f"Year of {label}{same}")
         if len(jd) <= MAX_NAMES:
-            height = log_e["3D"][1 + np.searchsorted(dates, year)] / np.log(10)
+            height = log_e["3D"] / np.log(10)
             ax.plot(year, height, ".", color=figures.ORANGE)
-            figures.name_points(ax, year, height, [report.names[k] for k in order])
+            figures.name_points(ax, year, height, report.names)

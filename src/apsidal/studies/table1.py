@@ -53,8 +53,8 @@ class Overlap:
         start = f"This sample has {len(self.names):,} objects"
         if self.is_new.all():
             return f"{start}, and shares none with SCT26."
-        changes = [f"with {_some(self.new)} added"] if self.new else []
-        changes += [f"without {_some(self.left_out)}"] if self.left_out else []
+        changes = [f"with {listing(self.new)} added"] if self.new else []
+        changes += [f"without {listing(self.left_out)}"] if self.left_out else []
         return f"{start}: those of SCT26{', ' if changes else ''}{', and '.join(changes)}."
 
 
@@ -64,7 +64,7 @@ def _outline(sample: Sample) -> Array:
     return np.column_stack([*orbit_axes(orbit)[:2], np.log(orbit.q)])
 
 
-def _some(names: Sequence[str]) -> str:
+def listing(names: Sequence[str]) -> str:
     """A few names, or the number of many."""
     if len(names) > 6:
         return f"{len(names):,} objects"
