@@ -45,7 +45,10 @@ def test_a_bad_row_stops_the_run_or_is_listed(change, cause, load):
 
 def test_velocities_in_the_wrong_unit_are_reported(load):
     with pytest.raises(InputError, match="unbound.*--unit"):
-        load(states(SCT26, change=lambda state: state * [1, 1, 1, 365, 365, 365]))
+        load(
+            states(SCT26, change=lambda state: state * [1, 1, 1, 365, 365, 365]),
+            skip_census_check=True,
+        )
 
 
 def test_a_bad_row_far_outside_the_cut_is_named_without_stopping(load):
