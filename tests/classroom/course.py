@@ -8,6 +8,7 @@ import json
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from apsidal.classroom import checks
+from apsidal.classroom.places import place
 
 
 def cell(name, text, points=None, solution=False, make=new_code_cell):
@@ -61,10 +62,11 @@ def execute_here(steps, folder, timeout_s):
         for step in steps:
             try:
                 if not (step.kind == "given" and step.name.endswith(("-table", "-scan"))):
-                    exec(step.code, space)
+                    exec(compile(step.code, step.name, "exec"), space)
                 faults.append("")
             except Exception as error:
-                faults.append(f"{type(error).__name__}: {error}".removeprefix("NotYet: "))
+                said = f"{type(error).__name__}: {error}".removeprefix("NotYet: ")
+                faults.append(f"{said}\n{place(error, step.kind == 'test')}".strip())
     return faults
 
 

@@ -125,7 +125,8 @@ ERRORS = {
         1, "detection", 'np.radians(cat["mean_anomaly_deg"])', 'cat["mean_anomaly_deg"]',
         [3, 2], "mean anomaly is in degrees"),
     "the epoch for the date of detection": (
-        1, "detection", " * days", " * 0", [3, 2], "distance at the epoch"),
+        1, "detection", " * days", " * 0", [3, 2],
+        "at the epoch.\nThe last call was at_detection(<a catalogue of 25 objects>)"),
     "a fraction clipped on one side": (
         1, "fraction", "-1, 1)", "None, 1)", [0, 0, 1], "was fraction_inside(100.0, 0.5, 160.0)"),
     "a cosine clipped on one side": (

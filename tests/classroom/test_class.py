@@ -20,6 +20,7 @@ LATE, REPEATED, STRAY, MISSING, REVISED, TWIN = 5, 6, 7, 8, 9, 10
 #: Two students have one name, and one name is not ASCII.
 NAMES = {k: f"Student {k:02}" for k in IDS} | {TWIN: "Student 11", 12: "Étudiante 12"}
 HOSTILE = "</div><script>window.ran = 1</script><img src=x onerror='window.ran = 1'> {{ 7 * 7 }}"
+LINKS = " [Read this](https://example.org/a) and [not this](javascript:1)."
 MARKDOWN = r"""
 
 - **Bold**, $a_1 * b_1 * c$ and $\href{javascript:1}{y}$ and $</span><img src=x>$
@@ -180,7 +181,7 @@ def pair(tiny, classroom, tmp_path, no_kernel):
 def test_students_text_stays_text_and_maths_is_typeset(pair, classroom, context, tmp_path):
     csv, _ = pair
     assert "size-answer was turned to Markdown" in rows_of(csv)["b"]["notes"]
-    type_into(csv, {("a", COMMENT): (comment := "</textarea>" + HOSTILE + " *So* $y^2$.")})
+    type_into(csv, {("a", COMMENT): (comment := "</textarea>" + HOSTILE + " *So* $y^2$." + LINKS)})
     assert classroom("marks", csv) == classroom("feedback", csv, "-o", tmp_path) == 0
     page = visit(context, csv)
     assert field(page, "a", "comment").input_value() == comment
@@ -193,7 +194,9 @@ def test_students_text_stays_text_and_maths_is_typeset(pair, classroom, context,
             each.wait_for_selector(f"article {rendered}")
         assert HOSTILE in each.locator("article .prose:has(li)").text_content()
         assert each.locator("li svg").first.get_attribute("aria-label") == "a_1 * b_1 * c"
-        assert each.locator("article :is(script, img, a)").count() == 0
+        assert each.locator("article :is(script, img)").count() == 0
+        links = each.eval_on_selector_all("article a", "all => all.map(a => [a.text, a.href])")
+        assert links == [["Read this", "https://example.org/a"]]
         assert each.evaluate("window.ran") is None
     assert "turned to Markdown" in (tmp_path / "students" / "b.html").read_text("utf-8")
 
@@ -269,6 +272,47 @@ def test_no_way_of_saving_loses_a_mark(pair, browser, classroom, context, tmp_pa
         type_into(csv, {("a", WHY): "4"})
         assert take(save(page, tmp_path)) == ["4", "8"]
     assert re.search("a: CONFLICT.* 4 stays, not 9", capsys.readouterr().err)
+
+
+def test_work_that_changes_under_an_unsaved_mark_or_comment_is_flagged(
+    pair, classroom, context, tmp_path
+):
+    csv, grade = pair
+    page = visit(context, csv)
+    page.click("nav button:has-text('code')")
+    field(page, "a", "comment", "size").fill("Neat.")
+    field(page, "b", question="size").fill("1")
+    save(page, tmp_path)
+    for id, code in {"a": "max(x, -x)", "b": "x + 1"}.items():
+        (tmp_path / "in" / f"{id}.ipynb").write_text(submission("", code))
+    assert grade() == 0
+    page.reload()
+    assert page.locator(".recheck:visible").count() == 2
+    assert classroom("marks", csv, tmp_path) == 0
+    assert [row["recheck"] for row in rows_of(csv).values()] == ["size", "size"]
+
+    page.reload()
+    assert "The checks now give 0" in page.inner_text("[data-student=b] .recheck:visible")
+    page.click("[data-student=a] .recheck:visible button")
+    field(page, "b", question="size").fill("3")
+    assert classroom("marks", csv, save(page, tmp_path)) == 0
+    assert [(row[SIZE], row["recheck"]) for row in rows_of(csv).values()] == [("3", "")] * 2
+
+
+def test_typed_text_cannot_leave_its_box_and_a_long_formula_fits(pair, context, tmp_path):
+    csv, grade = pair
+    tangle = "</div></article></section><table><ul><table></table></ul><li><b><td>"
+    (tmp_path / "in" / "a.ipynb").write_text(submission("$" + "(a+b)" * 60 + "$"))
+    (tmp_path / "in" / "a").mkdir()
+    (tmp_path / "in" / "a" / "onlinetext.html").write_text(f"{tangle}{HOSTILE} r<sup>2</sup>")
+    assert grade() == 0
+    page = visit(context, csv)
+    box = page.locator("[data-question=why] [data-student=a]")
+    assert box.locator(".extras .prose sup").inner_text() == "2"
+    assert box.locator("> .bar > label > input").count() == 1
+    assert box.locator("script, img").count() == 0 and page.evaluate("window.ran") is None
+    page.wait_for_selector("[data-student=a] .math svg")
+    assert box.locator(".prose").first.evaluate("e => e.scrollWidth <= e.clientWidth")
 
 
 def test_regrading_keeps_what_the_teacher_typed(pair, tmp_path):

@@ -32,7 +32,7 @@ SOURCE = new_notebook(
 STUBBORN = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\nwhile True: pass"
 #: For each student: the cells replaced (None deletes; a list adds cells), the score and a note.
 CLASS = {
-    "=1+1": ({"b": "def b(:"}, 5, ""),
+    "=1+1": ({"b": "def b(:"}, 5, "ERROR: the answer cell of test-b stopped with SyntaxError"),
     "loops": ({"b": "def b():\n    while True: pass"}, 5, "test-b ran out of time"),
     "floods": ({"b": "def b(): return 2\nwhile True: print('x' * 9999)"}, 7, "b ran out of time"),
     "ignores interrupts": ({"b": STUBBORN}, 5, "b ran out of time"),

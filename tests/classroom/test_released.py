@@ -1,14 +1,15 @@
-"""What the releases handed out and stored: b6051a9 in RELEASED, and ae2db2f in SECOND.
+"""What the releases handed out and stored: b6051a9 in RELEASED, then SECOND and THIRD.
 
 The first one's challenge had the secret SECRET, and the roster s01 and s02.
 """
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import nbformat
 import pytest
-from classroom.course import COMMENT, WHY, execute_here, rows_of, submission, type_into
+from classroom.course import COMMENT, SIZE, WHY, execute_here, rows_of, submission, type_into
 
 from apsidal.classroom.submission import Step
 
@@ -17,6 +18,8 @@ SECRET = "a secret for these tests"
 HANDED_OUT = sorted((RELEASED / "handed_out").glob("*.ipynb"))
 SECOND = RELEASED / "ae2db2f"
 HANDED_OUT += sorted((SECOND / "handed_out").glob("*.ipynb"))
+THIRD = RELEASED / "53e3cb8"
+HANDED_OUT += sorted((THIRD / "handed_out").glob("*.ipynb"))
 
 
 def filled_in(handed_out, source, folder):
@@ -72,6 +75,65 @@ def test_old_marking_files_open_and_take_their_saved_marks(tiny, classroom, tmp_
         (folder / f"{id}.ipynb").write_text(submission(why))
     assert classroom("grade", tiny, folder, "-o", csv, "--overwrite") == 0
     assert marks() == expected
+
+
+@pytest.fixture
+def third(tmp_path):
+    """A copy of 53e3cb8's marking files. Each week has saved marks that its CSV has yet to take."""
+    shutil.copytree(THIRD, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.ipynb"))
+    return tmp_path
+
+
+def test_an_old_canvas_week_opens_whole(third, tiny, classroom, no_kernel):
+    csv, export = third / "week1.csv", third / "canvas_export.csv"
+
+    def marks():
+        columns = SIZE, "size (comment)", WHY, COMMENT, "recheck"
+        return {id: [row[column] for column in columns] for id, row in rows_of(csv).items()}
+
+    expected = {
+        "101": ["3", "", "27.5", "Good, *but* brief.", ""],
+        "102": ["2", "Nearly.", "12", "", ""],
+        "103": ["3", "", "20", "", ""],
+        "104": ["1", "", "5", "", ""],
+        "105": ["0", "", "0", "Nothing came.", ""],
+    }
+    assert classroom("marks", csv, third) == 0
+    assert marks() == expected
+    assert classroom("feedback", csv, "--upload", export, "-o", third) == 0
+    filled = (third / "upload.csv").read_text().splitlines()[2:]
+    assert [line.split(",")[-1] for line in filled] == ["30.5", "14", "23", "6", "0"]
+    page = (third / "week1.marking.html").read_text("utf-8")
+    (scan,) = (third / "week1.files").iterdir()
+    assert "return abs(x<" in page and scan.name in page
+
+    # Graded again, only the student who has mended their code needs a second look.
+    files = {
+        "studenta_LATE_101_1_tiny.ipynb": submission(r"Since $x^2\ge0$."),
+        "studentb_102_2_tiny.ipynb": submission("Because.", "x"),
+        "studentc_103_3_tiny.ipynb": submission(""),
+        "studentc_103_4_scan.pdf": scan.read_text(),
+        "studentd_104_5_tiny.ipynb": submission("So."),
+    }
+    (third / "in").mkdir()
+    for name, text in files.items():
+        (third / "in" / name).write_text(text)
+    assert classroom("grade", tiny, third / "in", "--roster", export, "-o", csv, "--overwrite") == 0
+    expected["104"][-1] = "size"
+    assert marks() == expected
+
+
+def test_an_old_moodle_group_week_opens_whole_and_gets_the_groups_numbers(third, classroom):
+    csv, worksheet = third / "groups.csv", third / "moodle_worksheet.csv"
+    assert classroom("marks", csv, third) == 0
+    assert "x<sup>2</sup>" in (third / "groups.marking.html").read_text("utf-8")
+    assert classroom("feedback", csv, "--upload", worksheet, "-o", third) == 0
+    filled = (third / "upload.csv").read_text().splitlines()[1:]
+    assert [line.split(",")[5] for line in filled] == ["28", "28", "12", "12"]
+    with zipfile.ZipFile(third / "feedback.zip") as archive:
+        pages = {name.split("_")[1]: archive.read(name) for name in archive.namelist()}
+    assert pages.keys() == {"3", "1"}
+    assert b"for Team 1<" in pages["3"] and b"for Team 2<" in pages["1"]
 
 
 def test_an_old_challenge_takes_a_late_student_and_keeps_its_key(classroom, tmp_path):

@@ -42,6 +42,10 @@ def roster(tmp_path):
             "A,Étudiant,007,ea,Physics\nStudent,Test,99,4c96f8db,Physics\n",
             "utf-8",
         ),
+        (  # Canvas's roster of groups
+            "name,canvas_user_id,user_id,login_id,sections,group_name\nÉtudiant A,007,u1,ea,P,T\n",
+            "utf-8",
+        ),
         (  # Moodle's grading worksheet
             'Identifier,"Full name","ID number",Status\n"Participant 51","Étudiant A",007,Late\n',
             "utf-8-sig",
@@ -141,6 +145,12 @@ def test_lateness_comes_only_from_the_assignments_own_worksheet(roster):
 def test_a_real_student_called_test_and_an_id_that_looks_like_canvass_are_kept(roster):
     assert len(roster('Student,ID,SIS User ID,SIS Login ID\n"Student, Test",1,u1,ts\n')) == 1
     assert owners("a_1_2_b.ipynb", roster("a_1_2_b\n1")) == (["a_1_2_b"], [])
+
+
+def test_groups_with_like_names_are_not_merged(roster):
+    listed = roster("id,name,group\na,Student A,Team 1.1\nb,Student B,Team 11\n")
+    assert owners("Team 11_5_assignsubmission_file/a.ipynb", listed)[0] == ["b"]
+    assert owners("team11_5_6_a.ipynb", listed) == ([], ["it fits the groups team 1.1 and team 11"])
 
 
 def test_a_choice_must_name_a_student_and_a_file(roster):

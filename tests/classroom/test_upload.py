@@ -90,10 +90,10 @@ def test_canvas(encoding, separator, ending, run, tmp_path):
     type_into(tmp_path / "week1.csv", {("102", WHY): "0"})
     run("--roster", "export.csv", files=files)
     (tmp_path / "export.csv").write_bytes(export("20", "", "0", "0"))
-    assert "had 20, which the mark 27.5 replaces" in run()
+    assert "had 20, which the mark 27.5 replaces" in run("--column=Orbits")
     assert (tmp_path / "out" / "upload.csv").read_bytes() == export("27.5", "1", "0", "0")
     run("--roster", "export.csv", files=files | {"studentb_102_3_derivation.pdf": PDF * 2})
-    assert "(102) is not filled in" in run()
+    assert "(102) is not filled in" in run("--column=Orbits")
 
 
 @pytest.mark.parametrize("own_roster", [False, True])
@@ -115,7 +115,7 @@ def test_moodle(own_roster, run, tmp_path):
     assert ("a@example.org: LATE, according to Moodle: 2 hours late" in said) != own_roster
     assert rows_of(tmp_path / "week1.csv")[ids[1]][WHY] == ""
     page = (tmp_path / "week1.marking.html").read_text("utf-8")
-    assert ">As x &lt; 0,\n1<" in page and "onlinetext.html.txt" in page
+    assert "><p>As x &lt; 0,</p></div>" in page and "onlinetext.html.txt" in page
 
     type_into(tmp_path / "week1.csv", {(ids[0], WHY): "10", (ids[1], WHY): "20.25"})
     said = run()
@@ -155,7 +155,7 @@ def test_an_unclear_column_is_asked_for(one_mark, tmp_path):
     two = "Orbits (71),Footprint (72)", "33,33"
     assert '--column and one of "Orbits (71)", "Footprint (72)"' in one_mark(*two, status=2)
     assert "which column is for Orbit?" in one_mark("Orbits (71)", "33", "--column=Orbit", status=2)
-    assert "out of 100, and week1 out of 33" in one_mark("Orbits (71)", "100", status=2)
+    assert "out of 100, and week1 out of 33" in one_mark("Week 1 (71)", "100", status=2)
     assert "not an English Canvas gradebook" in one_mark("Final Score", "(read only)", status=2)
     (tmp_path / "w2.csv").write_bytes((tmp_path / "week1.csv").read_bytes())
     assert "two CSVs would fill" in one_mark("Orbits (71)", "33", "w2.csv", status=2)
@@ -164,7 +164,47 @@ def test_an_unclear_column_is_asked_for(one_mark, tmp_path):
         assert one_mark(*two, "--column", name)[0] == [",3"]
     assert one_mark(*two, "w2.csv", "--column=72", "--column=71")[0] == ["3,3"]
     assert one_mark("Orbits (71),Week 1 (72)", "33,33")[0] == [",3"]
-    assert one_mark("Orbits (71)", "100", "--rescale")[0] == ["9.09"]
+    assert one_mark("Orbits (71)", "100", "--rescale", "--column=71")[0] == ["9.09"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "points", "cells", "cause"),
+    [
+        ("Week 2 (71)", "33", "", "its title has another number"),
+        ("Week Two (71)", "33", "", "its title has another number"),
+        ("Orbits II (71)", "33", "", "its title has another number"),
+        ("Week 1.1 (71)", "33", "", "its title has another number"),
+        ("Orbits (71)", "33", "0", "it holds marks already"),
+        ("Orbits (71),Footprint (72)", "33,33", "30,", "several are out of 33"),
+        ("Quiz (70)", "10", "", "none is out of 33"),
+        ("Week 1 (71),Quiz (70)", "0,10", ",", '"Week 1 (71)" is out of 0'),
+        ("Week 1 (71),Quiz (70)", "0,33", ",", '"Week 1 (71)" is out of 0'),
+        ("Week 1 (71),week1 (72)", "33,33", ",", "Several have that title"),
+    ],
+)
+def test_a_doubtful_column_is_never_guessed(headings, points, cells, cause, one_mark):
+    students = [f'"Student, A",101,007,sa,P,{cells}']
+    for flags in ([], ["--rescale"]):
+        said = one_mark(headings, points, *flags, students=students, status=2)
+        assert cause in said and "--rescale" not in said
+
+
+@pytest.mark.parametrize("title", ["Orbits", "Problem set 1", "Week 01", "First homework"])
+def test_a_column_that_nothing_speaks_against_is_filled(title, one_mark):
+    students = '"Student, A",101,007,sa,P,5,', '"Student, B",102,008,sb,P,6,EX'
+    assert one_mark(f"Quiz (70),{title} (71)", "10,33", students=students)[0] == ["5,3", "6,EX"]
+
+
+@pytest.mark.parametrize("cell", ["EX", "ex", "N/A"])
+def test_an_excused_or_unassigned_student_gets_no_mark(cell, one_mark):
+    filled, said = one_mark("Orbits (71)", "33", students=[f'"Student, A",101,007,sa,P,{cell}'])
+    assert filled == [cell] and f"keeps {cell}" in said
+
+
+def test_a_page_is_also_written_under_the_students_name(one_mark, tmp_path):
+    one_mark("Orbits (71)", "33")
+    page = (tmp_path / "out" / "students" / "007.html").read_bytes()
+    assert (tmp_path / "out" / "by_name" / "A-Student_007.html").read_bytes() == page
 
 
 def test_a_mark_never_goes_to_a_student_in_doubt(one_mark):

@@ -1,6 +1,7 @@
 """What the assignments' check cells are written with."""
 
 import sys
+import traceback
 from collections.abc import Callable, Mapping
 from types import FrameType
 from typing import Any
@@ -30,7 +31,10 @@ def _attempt(check: Callable[[], None]) -> None:
     except NotImplementedError:
         raise NotYet("an answer that this check needs still raises NotImplementedError.") from None
     except NameError as error:
-        raise NotYet(f"{error}. Have you answered and run the cells above?") from None
+        advice = "Have you answered and run the cells above?"
+        if len(traceback.extract_tb(error.__traceback__)) > 2:  # so it arose inside an answer
+            advice = "Is it misspelt, or from a cell that you have not run?"
+        raise NotYet(f"{error}. {advice}") from None
     except NotYet as error:
         raise NotYet("\n".join([str(error), *_calls])) from None
     except Exception as error:
@@ -91,7 +95,8 @@ def finish() -> None:
     NotYet
         If any part failed. If the student's code raised an error, that is raised in its place.
     """
-    failures, _failures[:] = _failures[:], []
+    failures = _failures[:]
+    _failures.clear()
     for error in failures:
         if not isinstance(error, NotYet):
             raise error  # the student's own, with its traceback
@@ -99,6 +104,11 @@ def finish() -> None:
 
 
 def _brief(value: Any) -> str:
+    """An argument in a few words, for a student to recognise."""
+    if isinstance(value, Mapping):
+        shapes = {np.shape(column)[:1] for column in value.values() if hasattr(column, "shape")}
+        if len(shapes) == 1 and (rows := shapes.pop()):
+            return f"<a catalogue of {rows[0]} objects>"
     with np.printoptions(threshold=24, edgeitems=2, legacy="1.25"):
         text = "rng" if isinstance(value, np.random.Generator) else " ".join(repr(value).split())
     return text if len(text) < 250 else text[:250] + " ..."

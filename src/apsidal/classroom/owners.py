@@ -20,6 +20,12 @@ _MOODLE = re.compile(r"(?P<name>.+?)_(?P<number>\d+)_assignsubmission_")
 _CANVAS = re.compile(r"(?P<name>.*?)_(?P<late>LATE_|late_)?(?P<number>\d+)_(\d+_|text\.|link\.)")
 #: What may follow an ID in a file that the teacher named, as in "b2 (1).ipynb" or "b2.pdf".
 _ENDING = re.compile(r"( ?\(\d+\))?(\.(ipynb|zip|pdf|docx?|png|jpe?g|html|txt|py))?$", re.I)
+#: How the note on a group's file begins. The sheet reads the group's name back from it.
+BY_GROUP = "handed in by the group "
+GROUP_ROSTER = (
+    "For group work, grade again with --overwrite and a --roster that has a column `group`, "
+    "such as Canvas's Download Course Roster CSV, under People and the group set"
+)
 
 
 class _Doubt(Exception):
@@ -33,6 +39,8 @@ class HandedIn:
     files: list[str] = field(default_factory=list)
     chosen: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: Why a student who has no file may have handed in with others after all.
+    doubt: str = ""
 
 
 def called(text: str, roster: Roster) -> set[str]:
@@ -83,6 +91,58 @@ def _from_canvas(name: str, number: str, roster: Roster) -> tuple[Student, str]:
     return student, ""
 
 
+def _label(file: str) -> re.Match[str] | None:
+    """The name and number that Moodle or Canvas put on a file."""
+    matches = (form.match(part) for form in (_MOODLE, _CANVAS) for part in file.split("/"))
+    return next(filter(None, matches), None)
+
+
+def moodle_label(file: str) -> tuple[str, str] | None:
+    """The name and number on a file from Moodle."""
+    found = _label(file)
+    return (found["name"], found["number"]) if found and found.re is _MOODLE else None
+
+
+def _members(name: str, roster: Roster) -> list[str]:
+    """The IDs in the group of this name."""
+    members = [each for each in roster if each.group and fold(each.group) == fold(name)]
+    members = [each for each in members if each.group == name] or members
+    groups = sorted({each.group.casefold() for each in members})
+    if len(groups) > 1:
+        raise _Doubt(f"it fits the groups {' and '.join(groups)}")
+    return [each.id for each in members]
+
+
+def may_be_a_groups(file: str, roster: Roster) -> bool:
+    """Whether a file from Canvas has a student's number, and a name that the roster does not know.
+
+    Canvas labels a group's file with the group's name and the number of one member.
+    """
+    found = _label(file)
+    if not found or found.re is not _CANVAS:
+        return False
+    numbered = called(found["number"], roster)
+    comparable = any(each.name for each in roster if each.id in numbered)
+    a_group = any(each.group and fold(each.group) == fold(found["name"]) for each in roster)
+    return comparable and not a_group and not called(found["name"], roster)
+
+
+def _doubt(student: Student, handed: dict[str, HandedIn], roster: Roster) -> str:
+    """Why a student who has no file should not get 0 for it yet, or ""."""
+    for other in roster:
+        for file in handed[other.id].files:
+            found = _label(file)
+            if not found or found.re is not _CANVAS:
+                continue
+            if may_be_a_groups(file, roster):
+                return f"{file} may be a group's"
+            if student.id in called(found["number"], roster):
+                return f"{file} has their number"
+            if student.group and student.group == other.group:
+                return f"{file} is from a member of their group"
+    return ""
+
+
 def owners(file: str, roster: Roster) -> tuple[list[str], list[str]]:
     """The IDs that a file belongs to, and what to note about it. With no ID, the note says why."""
     parts = file.split("/")
@@ -90,19 +150,17 @@ def owners(file: str, roster: Roster) -> tuple[list[str], list[str]]:
     exact = {student.id for student in roster if student.id in stems}
     # An ID such as "a_1_2_b" only looks like one of Canvas's names.
     others = [part for part in parts if part.removesuffix(".ipynb") not in exact]
-    matches = [form.match(part) for form in (_MOODLE, _CANVAS) for part in others]
-    found = next(filter(None, matches), None)
+    found = _label("/".join(others))
     try:
         if not found:
             named = {id for stem in stems for id in called(stem, roster)}
             return [_the_one(exact or named, roster).id], []
         name, number = found["name"], found["number"]
         notes = ["LATE, according to Canvas"] if found.groupdict().get("late") else []
-        if group := [each.id for each in roster if each.group and fold(each.group) == fold(name)]:
-            return group, [*notes, f"handed in by the group {name}"]
-        student, note = (_from_moodle if found.re is _MOODLE else _from_canvas)(
-            name, number, roster
-        )
+        if members := _members(name, roster):
+            return members, [*notes, BY_GROUP + name]
+        identify = _from_moodle if found.re is _MOODLE else _from_canvas
+        student, note = identify(name, number, roster)
         return [student.id], [*notes, note] if note else notes
     except _Doubt as doubt:
         return [], [str(doubt)]
@@ -130,4 +188,7 @@ def assign(
             handed[id].notes += notes if ids else []
         if not takers and not ids and Path(file).name.split("_")[0] not in TEST_STUDENT:
             unmatched[file] = f"UNMATCHED: {file}: {notes[0]}. Assign it with --use ID=FILE"
+    for student in roster:
+        if not handed[student.id].files:
+            handed[student.id].doubt = _doubt(student, handed, roster)
     return handed, unmatched

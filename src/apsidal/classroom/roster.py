@@ -13,12 +13,15 @@ from apsidal._support.errors import InputError
 from apsidal._support.files import guess_separator
 
 #: Folded headings that identify a student. The first of them that is in use gives the ID.
+#: "canvas_user_id", in Canvas's roster of groups, is what its gradebook calls "ID".
 #: Moodle's "Identifier" comes last because it changes with each assignment.
-_IDS = (
-    *("id", "studentid", "studentnumber", "idnumber", "userid", "username", "login"),
-    *("sisuserid", "sisloginid", "canvasid", "email", "emailaddress", "student", "identifier"),
+ID_HEADINGS = (
+    *("id", "studentid", "studentnumber", "idnumber", "canvasuserid", "userid", "username"),
+    *("login", "sisuserid", "sisloginid", "canvasid", "email", "emailaddress", "student"),
+    "identifier",
 )
 _NAMES = ("name", "fullname", "studentname", "student")
+_GROUPS = ("group", "groupname")
 _NAME_PARTS = ("firstname", "givenname", "lastname", "surname", "familyname")
 #: Canvas adds a "Student, Test" to a course when its teacher first tries the students' view.
 TEST_STUDENT = ("studenttest", "teststudent")
@@ -64,24 +67,36 @@ def _text(path: Path) -> str:
         raise InputError(f'{path}: not UTF-8 text; save it as "CSV UTF-8"') from None
 
 
+def _cells(line: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=guess_separator(line)), [])]
+
+
+def find_header(lines: Sequence[str], headings: Sequence[str]) -> int | None:
+    """The position of the first line with one of the folded ``headings``, if it is near the top.
+
+    A title, blank lines or a spreadsheet's ``sep=,`` may come before it.
+    """
+    for start, line in enumerate(lines[:10]):
+        cells = _cells(line)
+        if set(map(fold, cells)) & set(headings) and (len(cells) > 1 or start == 0):
+            return start
+    return None
+
+
 def read_table(path: Path, headings: Sequence[str], needed: Sequence[str] = ()) -> Rows | None:
     """The rows by line number, below a header with one of the folded ``headings``, or None.
 
     A heading that comes twice is refused. With ``needed``, only those folded headings are.
     """
-    text = _text(path)
-    for start, line in enumerate(lines := text.splitlines(keepends=True)[:10]):
-        separator = guess_separator(line)
-        header = [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
-        if set(map(fold, header)) & set(headings) and (len(header) > 1 or start == 0):
-            break
-    else:
+    lines = io.StringIO(_text(path)).readlines()
+    if (start := find_header(lines, headings)) is None:
         return None
+    header = _cells(lines[start])
     single = [fold(name) for name in header if fold(name) in needed] if needed else header
     if twice := [name for name in single if name and single.count(name) > 1]:
         raise InputError(f"{path}: there are two columns called {twice[0]!r}")
-    body = io.StringIO(text.removeprefix("".join(lines[: start + 1])))
-    reader, rows = csv.reader(body, delimiter=separator, strict=True), {}
+    reader = csv.reader(lines[start + 1 :], delimiter=guess_separator(lines[start]), strict=True)
+    rows = {}
     try:
         for cells in reader:
             # An apostrophe is what keeps a spreadsheet from running text as a formula.
@@ -100,18 +115,20 @@ def _added_by_canvas(row: dict[str, str]) -> bool:
     """Whether a row is no student: Canvas's "Points Possible", "Manual Posting" or test student."""
     name = row.get("student") or row.get("lastname", "") + row.get("firstname", "")
     on_trial = fold(name) in TEST_STUDENT and not row.get("sisuserid")
-    return "sisloginid" in row and (on_trial or not any(map(row.get, set(_IDS) - {"student"})))
+    return "sisloginid" in row and (
+        on_trial or not any(map(row.get, set(ID_HEADINGS) - {"student"}))
+    )
 
 
 def read_roster(path: Path) -> list[Student]:
     """The students in a list of IDs or a CSV with a header. An ID must serve as a file's name."""
-    table = read_table(path, _IDS, (*_IDS, *_NAMES, *_NAME_PARTS, "group"))
+    table = read_table(path, ID_HEADINGS, (*ID_HEADINGS, *_NAMES, *_NAME_PARTS, *_GROUPS))
     if table is None:
         lines = enumerate(map(str.strip, _text(path).split("\n")), start=1)
         table = {line: {"id": text} for line, text in lines if text}
     rows = {line: {fold(key): cell for key, cell in row.items()} for line, row in table.items()}
     rows = {line: row for line, row in rows.items() if not _added_by_canvas(row)}
-    used = [key for key in _IDS if any(row.get(key) for row in rows.values())]
+    used = [key for key in ID_HEADINGS if any(row.get(key) for row in rows.values())]
     if not used:
         raise InputError(f"{path}: no IDs; give one on each line, or a CSV with a column 'id'")
     students: dict[str, Student] = {}
@@ -128,5 +145,6 @@ def read_roster(path: Path) -> list[Student]:
         name = names[0] if names else " ".join(filter(None, map(row.get, _NAME_PARTS)))
         keys = {fold(row[key]) for key in used if key != "student"} | {fold(id)}
         late = "".join(_LATE.findall(row.get("status", "")))
-        students[id.casefold()] = Student(id, name, row.get("group", ""), keys - {""}, late, line)
+        group = next(filter(None, map(row.get, _GROUPS)), "")
+        students[id.casefold()] = Student(id, name, group, keys - {""}, late, line)
     return list(students.values())

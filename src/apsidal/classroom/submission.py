@@ -81,7 +81,8 @@ def merge(source: NotebookNode, student: NotebookNode, file: str, content: bytes
     reworded = source.metadata.get("apsidal", {}).get("earlier_wordings", ())
     answers: dict[str, _Cell] = {}
     added: dict[str, list[_Cell]] = defaultdict(list)
-    last, notes = "", []
+    last = ""
+    notes = []
     for own in _cells(file, content):
         name = next((name for name in own.names if name in handed), None)
         text = own.text.strip()
@@ -105,20 +106,24 @@ def merge(source: NotebookNode, student: NotebookNode, file: str, content: bytes
         label = f"a cell added after {name}" if name else "a cell added at the top"
         return [Step(label, "added", own.text) for own in added[name] if own.kind == "code"]
 
-    steps, written, code, before = added_after(""), {}, {}, ""
+    steps = added_after("")
+    written, code = {}, {}
+    before = ""
     recent = added[""][:]  # the student's cells since the last question
     stray = {name: [own.text for own in added[name] if own.kind != "code"] for name in list(added)}
     for cell in source.cells:
         if (name := name_of(cell)) not in handed:
             continue
-        settings, answer = role(cell), answers.get(name)
+        settings = role(cell)
+        answer = answers.get(name)
         filled = [answer] if answer and answer.text.strip() not in unchanged else []
         if settings.get("solution"):
             recent += filled
             notes += [] if answer else [f"the answer cell {name} is missing"]
             steps += [Step(name, "answer", answer.text)] if answer and answer.kind == "code" else []
         elif cell.cell_type == "code" and settings.get("grade"):
-            code[name], recent = [own.text for own in recent], []
+            code[name] = [own.text for own in recent]
+            recent = []
             pairs = zip(parts(cell), parts(handed[name]), strict=True)
             for (points, label, test), (*_, visible) in pairs:
                 steps.append(Step(name, "test", test, points, label, visible))

@@ -1,131 +1,134 @@
-"""Putting the marks into a Canvas gradebook export or a Moodle grading worksheet.
+"""Putting the marks into a Canvas gradebook export or a Moodle grading worksheet."""
 
-The layouts are those of Canvas's lib/gradebook_exporter.rb and gradebook_importer.rb, and of
-Moodle's mod/assign/gradingtable.php and feedback/file/importziplib.php.
-"""
-
-import csv
-import io
-import json
 import re
-import zipfile
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Sequence
 
 from apsidal._support.errors import InputError
-from apsidal._support.files import guess_separator
-from apsidal.classroom.owners import called, in_common, owners
-from apsidal.classroom.roster import Student, fold, read_roster
+from apsidal.classroom import moodle
+from apsidal.classroom.export import EXEMPT, Column, Export, column_for, named_column, value_of
+from apsidal.classroom.owners import GROUP_ROSTER, called, in_common, may_be_a_groups, owners
+from apsidal.classroom.roster import Student
 from apsidal.classroom.sheet import Sheet, number, warn
 
-#: Canvas heads an assignment's column with its title and its number, as in "Week 1 (4021)".
-_ASSIGNMENT = re.compile(r"(.*) \((\d+)\)")
 #: The notes that a teacher may want to act on before a mark is published.
 _REMARK = re.compile(r"(?:LATE|NOT RUN)[^|]*")
 
 
-def _value(cell: str) -> float | None:
-    """The number in a cell, which may have a decimal comma, or None."""
-    return number(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", cell) else None
-
-
-def _full_marks(header: list[str], *rows: list[str]) -> dict[int, float]:
-    """The full marks of each assignment's column, by its position."""
-    folded, full = [fold(heading) for heading in header], {}
-    for row in rows:
-        if {"identifier", "grade", "maximumgrade"} <= set(folded):
-            full = {folded.index("grade"): row[folded.index("maximumgrade")]}
-        elif fold(row[0]) == "pointspossible":
-            full = {k: row[k] for k, name in enumerate(header) if _ASSIGNMENT.fullmatch(name)}
-    return {k: points for k, cell in full.items() if (points := _value(cell.strip()))}
-
-
-def _column(header: list[str], full: dict[int, float], name: str, out_of: float | None) -> int:
-    """The column with this heading, title or number or, failing that, the only one that could be.
-
-    ``out_of`` is the week's full marks. It is None if the teacher gave the name, which must fit.
-    """
-    names = {k: [header[k], *_ASSIGNMENT.split(header[k])[1:3]] for k in full}
-    found = [k for k in full if fold(name) in map(fold, names[k])]
-    if not found and out_of:
-        found = [k for k in full if full[k] == out_of or len(full) == 1]
-    if len(found) != 1:
-        choices = ", ".join(f'"{header[k]}"' for k in full)
-        raise InputError(f"which column is for {name}? Give --column and one of {choices}")
-    return found[0]
-
-
-def _final(sheet: Sheet, listed: list[Student]) -> Iterator[tuple[Student, str, float]]:
-    """Each student of the export whose mark is final, with their ID on the sheet and the total."""
+def _claims(sheet: Sheet, listed: list[Student]) -> dict[str, list[str]]:
+    """For each ID in the export, the IDs on the sheet that fit that student and no other."""
     claims: dict[str, list[str]] = {student.id: [] for student in listed}
     for id, row in sheet.rows.items():
-        by_file = [set(owners(file, listed)[0]) for file in sheet.work.get(id, {}).get("files", ())]
+        by_file = [set(owners(file, listed)[0]) for file in sheet.handed_in(id)]
+        if sheet.shared(id):  # then a file that names one student says nothing of the others
+            by_file = [ids for ids in by_file if len(ids) > 1]
         found = in_common(called(id, listed), called(row.get("name", ""), listed), *by_file)
         if len(found) == 1:
             claims[found.pop()].append(id)
         else:
             warn(f"{id} is left out: no one row of the export fits their ID, name and files")
+    return claims
+
+
+def _final(sheet: Sheet, listed: list[Student]) -> dict[str, str]:
+    """The sheet's ID of each student whose mark is final, by their ID in the export."""
+    claims = _claims(sheet, listed)
+    # Grading looks for these too, but cannot if its roster has no names, and once did not.
+    alone = (id for id in sheet.rows if not sheet.group(id))
+    groups_files = [f for id in alone for f in sheet.handed_in(id) if may_be_a_groups(f, listed)]
+    final = {}
     for student in listed:
-        ids, who = claims[student.id], f"{student.name} ({student.id})"
+        ids = claims[student.id]
         if len(ids) != 1:
-            warn(
-                f"{who} is not filled in: your marks have {' and '.join(ids) or 'no row'} for them"
-            )
-        elif (total := sheet.final(ids[0])) is None:
-            warn(f"{who} is not filled in: the mark is not final")
+            reason = f"your marks have {' and '.join(ids) or 'no row'} for them"
+        elif waiting := sheet.unfinished(ids[0]):
+            reason = f"the mark is not final ({waiting})"
+        elif groups_files and sheet.taken_as_missing(ids[0]):
+            reason = f"they have no file, but {groups_files[0]} may be a group's. {GROUP_ROSTER}"
         else:
-            if remarks := student.late or _REMARK.findall(sheet.rows[ids[0]].get("notes", "")):
-                warn(f"{who} gets {total}: {''.join(remarks)}")
-            yield student, ids[0], total
+            final[student.id] = ids[0]
+            continue
+        warn(f"{student.name} ({student.id}) is not filled in: {reason}")
+    return final
 
 
 def _enter(mark: float, cell: str, name: str) -> str:
     """What a student's cell holds once the mark is entered."""
-    if cell.upper() in ("EX", "N/A"):  # Canvas's "excused" and "not assigned"
+    if cell.upper() in EXEMPT:
         warn(f"{name} keeps {cell}, and does not get the mark {mark}")
         return cell
-    if cell and _value(cell) != mark:
+    if cell and value_of(cell) != mark:
         warn(f"{name} had {cell}, which the mark {mark} replaces")
     return str(mark)
 
 
-def fill_in(
-    path: Path, weeks: dict[str, Sheet], pages: dict[str, bytes], columns: list[str], rescale: bool
-) -> dict[str, bytes]:
-    """The contents of upload.csv and, for Moodle, feedback.zip, from the export at ``path``.
+def _fill(export: Export, column: Column, sheet: Sheet, final: dict[str, str]) -> None:
+    """Enter the final marks. Other cells stay, since an emptied one erases a mark in Canvas."""
+    for student in (student for student in export.students if student.id in final):
+        total = sheet.total(final[student.id])
+        who = f"{student.name} ({student.id})"
+        notes = sheet.rows[final[student.id]].get("notes", "")
+        if remarks := student.late or "".join(_REMARK.findall(notes)):
+            warn(f"{who} gets {total}: {remarks}")
+        if export.cell(student, "gradecanbechanged") == "No":
+            warn(f"{who} has a locked grade, so Moodle will skip the mark")
+        mark = number(round(total * column.points / sheet.out_of, 2))
+        row = export.rows[student.line]
+        row[column.position] = _enter(mark, row[column.position].strip(), student.name)
 
-    ``pages`` holds the feedback by student. ``columns`` names a column for each week, or for none.
-    ``rescale`` allows a column whose full marks are not the week's. A cell that gets no final mark
-    keeps what it had, since Canvas takes an emptied cell as an order to erase a mark.
+
+def _warn_of_split_groups(sheet: Sheet, final: dict[str, str]) -> None:
+    """Canvas gives one member's mark to the whole group, unless it is told not to."""
+    totals: dict[str, set[float | None]] = {}
+    for id in filter(sheet.group, sheet.rows):
+        total = sheet.total(id) if id in final.values() else None
+        totals.setdefault(sheet.group(id), set()).add(total)
+    for group in (group for group, found in totals.items() if len(found) > 1):
+        warn(
+            f"the members of {group} do not all get one mark. Canvas will give them all the same, "
+            "unless the assignment is set to grade each student individually"
+        )
+
+
+def _choose(
+    export: Export, weeks: dict[str, Sheet], names: Sequence[str], rescale: bool
+) -> dict[str, Column]:
+    """Each week's column."""
+    chosen: dict[str, Column] = {}
+    for k, (week, sheet) in enumerate(weeks.items()):
+        column = named_column(export, names[k]) if names else column_for(export, week, sheet.out_of)
+        where = f'{export.path}: "{column.heading}"'
+        if column in chosen.values():
+            raise InputError(f"{where}: two CSVs would fill it; each needs a column of its own")
+        if column.points != sheet.out_of and not (rescale and column.points):
+            problem = f"{where} is out of {column.points:g}, and {week} out of {sheet.out_of:g}"
+            scaling = ", or give --rescale" if column.points else ""
+            raise InputError(f"{problem}. Change its points and export again{scaling}")
+        chosen[week] = column
+    return chosen
+
+
+def fill_in(
+    export: Export,
+    weeks: dict[str, Sheet],
+    pages: dict[str, bytes],
+    names: Sequence[str],
+    rescale: bool,
+) -> dict[str, bytes]:
+    """The contents of upload.csv and, if Moodle can be given any page, of feedback.zip.
+
+    ``pages`` holds the feedback by student. ``names`` names a column for each week, or for none.
+    ``rescale`` allows a column whose full marks are not the week's.
     """
-    listed, encoding = read_roster(path), json.detect_encoding(data := path.read_bytes())
-    lines = io.StringIO(data.decode(encoding), newline="").readlines()
-    reader = csv.reader(lines, delimiter=guess_separator(lines[0]))
-    header, rows = next(reader), {}
-    for cells in reader:
-        if "".join(cells).strip():
-            rows[reader.line_num] = cells + [""] * (len(header) - len(cells))
-    if not (full := _full_marks(header, *rows.values())):
-        raise InputError(f"{path}: not an English Canvas gradebook or Moodle worksheet with points")
-    used, archive = set(), io.BytesIO()
-    for (week, sheet), name in zip(weeks.items(), columns or weeks, strict=True):
-        out_of = sum(question.points for question in sheet.questions)
-        if (k := _column(header, full, name, None if columns else out_of)) in used:
-            raise InputError(f'{path}: two CSVs would fill "{header[k]}"; each needs a --column')
-        if full[k] != out_of and not rescale:
-            problem = f'"{header[k]}" is out of {full[k]:g}, and {week} out of {out_of:g}'
-            raise InputError(f"{path}: {problem}. Change its points and export again, or --rescale")
-        used.add(k)
-        print(f'{week} goes into the column "{header[k]}"', flush=True)
-        for student, id, total in _final(sheet, listed):
-            row, mark = rows[student.line], number(round(total * full[k] / out_of, 2))
-            row[k] = _enter(mark, row[k].strip(), student.name)
-            if "identifier" in (folded := list(map(fold, header))):
-                # Of a feedback file's name, Moodle reads the number and not what comes before it.
-                prefix = row[folded.index("identifier")].strip().replace(" ", "_")
-                with zipfile.ZipFile(archive, "a", zipfile.ZIP_DEFLATED) as zipped:
-                    zipped.writestr(f"{prefix}_assignsubmission_file_feedback.html", pages[id])
-    text, ending = io.StringIO(), "\r\n" if lines[0].endswith("\r\n") else "\n"
-    csv.writer(text, reader.dialect, lineterminator=ending).writerows([header, *rows.values()])
-    files = {"upload.csv": text.getvalue().encode(encoding), "feedback.zip": archive.getvalue()}
-    return {name: content for name, content in files.items() if content}
+    archive = b""
+    for week, column in _choose(export, weeks, names, rescale).items():
+        sheet = weeks[week]
+        if export.from_moodle:
+            moodle.check_worksheet(export, week, sheet)
+        print(f'{week} goes into the column "{column.heading}"', flush=True)
+        final = _final(sheet, export.students)
+        _fill(export, column, sheet, final)
+        if export.from_moodle:
+            archive = moodle.feedback_zip(export, week, sheet, final, pages)
+        else:
+            _warn_of_split_groups(sheet, final)
+    return {"upload.csv": export.content()} | ({"feedback.zip": archive} if archive else {})

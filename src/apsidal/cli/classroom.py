@@ -63,7 +63,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     try:
-        _act(args)
+        _ACTIONS[args.action](args)
     except ModuleNotFoundError as error:
         raise InputError(
             f"teachers need {error.name}, which students can do without: "
@@ -71,50 +71,80 @@ def run(args: argparse.Namespace) -> None:
         ) from error
 
 
-def _act(args: argparse.Namespace) -> None:
-    if args.action == "release":
-        from apsidal.classroom.release import release
+def _release(args: argparse.Namespace) -> None:
+    from apsidal.classroom.release import release
 
-        print(*release(args.source, args.output), sep="\n")
-    elif args.action == "challenge":
-        from apsidal.classroom.challenge import write_challenge
+    print(*release(args.source, args.output), sep="\n")
 
-        count = write_challenge(args.roster, args.secret_file, args.output)
-        print(f"Surveys to hand out ({count}): {args.output / 'handouts' / 'ID' / 'survey.csv'}")
-        print(f"The truth, for you alone: {args.output / 'key.csv'}")
-    elif args.action == "feedback":
-        from apsidal.classroom.pages import open_sheet, write_feedback
-        from apsidal.classroom.upload import fill_in
 
-        weeks = {path.stem: open_sheet(path) for path in args.sheets}
-        if len(weeks) < len(args.sheets):
-            raise InputError("two of the CSVs have the same name, which must tell the weeks apart")
-        if args.column and (not args.upload or len(args.column) != len(weeks)):
-            raise InputError("give --column once for each CSV, and with --upload FILE")
-        pages = write_feedback(weeks, args.output)
-        print(f"Feedback to hand back: {args.output / 'students' / 'ID.html'}")
-        print(f"The gradebook, for you alone: {args.output / 'gradebook.csv'}")
-        if args.upload:
-            files = fill_in(args.upload, weeks, pages, args.column, args.rescale)
-            write_together(args.output, files)
-            print("To upload:", *(args.output / name for name in files))
-    elif args.action == "marks":
-        from apsidal.classroom.pages import open_sheet, save
-        from apsidal.classroom.sheet import take
+def _challenge(args: argparse.Namespace) -> None:
+    from apsidal.classroom.challenge import write_challenge
 
-        count = take(sheet := open_sheet(args.sheet), args.saved)
-        print(f"Changes taken in: {count}. Reload {save(sheet, args.sheet)}")
+    count = write_challenge(args.roster, args.secret_file, args.output)
+    print(f"Surveys to hand out ({count}): {args.output / 'handouts' / 'ID' / 'survey.csv'}")
+    print(f"The truth, for you alone: {args.output / 'key.csv'}")
+
+
+def _grade(args: argparse.Namespace) -> None:
+    from apsidal.classroom.grade import grade
+    from apsidal.classroom.pages import save
+    from apsidal.classroom.roster import read_roster
+
+    if args.output.suffix.lower() != ".csv" or args.output.is_dir():
+        raise InputError(f"{args.output}: the output must be a file ending in .csv")
+    if args.output.exists() and not args.overwrite:
+        raise InputError(f"{args.output} exists; --overwrite regrades and keeps your marks")
+    roster = read_roster(args.roster) if args.roster else []
+    options = roster, args.use, args.handouts, args.timeout
+    sheet = grade(args.source, args.submissions, args.output, *options)
+    print(f"Marking page: {save(sheet, args.output)}", file=sys.stderr)
+    print(args.output)
+
+
+def _marks(args: argparse.Namespace) -> None:
+    from apsidal.classroom.pages import open_sheet, save
+    from apsidal.classroom.saved import take
+
+    sheet = open_sheet(args.sheet)
+    count = take(sheet, args.saved)
+    print(f"Changes taken in: {count}. Reload {save(sheet, args.sheet)}")
+
+
+def _feedback(args: argparse.Namespace) -> None:
+    from apsidal.classroom.export import read_export
+    from apsidal.classroom.pages import open_sheet, write_feedback
+    from apsidal.classroom.upload import fill_in
+
+    weeks = {path.stem: open_sheet(path) for path in args.sheets}
+    if len(weeks) < len(args.sheets):
+        raise InputError("two of the CSVs have the same name, which must tell the weeks apart")
+    if args.column and (not args.upload or len(args.column) != len(weeks)):
+        raise InputError("give --column once for each CSV, and with --upload FILE")
+    pages = write_feedback(weeks, args.output)
+    print(f"Feedback to hand back: {args.output / 'students' / 'ID.html'}")
+    if (args.output / "by_name").is_dir():
+        print(f"The same pages by name: {args.output / 'by_name' / 'NAME_ID.html'}")
+    print(f"The gradebook, for you alone: {args.output / 'gradebook.csv'}")
+    if not args.upload:
+        return
+    export = read_export(args.upload)
+    files = fill_in(export, weeks, pages, args.column, args.rescale)
+    write_together(args.output, files)
+    marks, archive = args.output / "upload.csv", args.output / "feedback.zip"
+    print(f"To upload: {marks}")
+    if archive.name in files:
+        print(f"Then, and only then: {archive}")
+        print("If the zip goes up before the worksheet, Moodle skips the marks as out of date.")
     else:
-        from apsidal.classroom.grade import grade
-        from apsidal.classroom.pages import save
-        from apsidal.classroom.roster import read_roster
+        archive.unlink(missing_ok=True)  # an earlier run's pages must not go up with these marks
+    if not export.from_moodle:
+        print("Canvas imports every column: if any mark has changed there since, export afresh.")
 
-        if args.output.suffix.lower() != ".csv" or args.output.is_dir():
-            raise InputError(f"{args.output}: the output must be a file ending in .csv")
-        if args.output.exists() and not args.overwrite:
-            raise InputError(f"{args.output} exists; --overwrite regrades and keeps your marks")
-        roster = read_roster(args.roster) if args.roster else []
-        options = roster, args.use, args.handouts, args.timeout
-        sheet = grade(args.source, args.submissions, args.output, *options)
-        print(f"Marking page: {save(sheet, args.output)}", file=sys.stderr)
-        print(args.output)
+
+_ACTIONS = {
+    "release": _release,
+    "challenge": _challenge,
+    "grade": _grade,
+    "marks": _marks,
+    "feedback": _feedback,
+}

@@ -89,15 +89,25 @@ function edit(field) {
   report();
 }
 
+/** Whether a mark, or the comment beside it, was given to work that has changed since. */
+function isStale(mark) {
+  const comment = fields.get(keyOf({ ...mark, kind: "comment" }));
+  if (mark.value === "" && comment.value === "") return false;
+  if (mark.last) return mark.last.digest !== mark.digest;
+  const oldComment = Boolean(comment.last?.new) && comment.last.digest !== mark.digest;
+  return oldComment || "recheck" in mark.article.dataset;
+}
+
 function report() {
   const left = new Map(sections.map((section) => [section.dataset.question, 0]));
-  for (const { kind, article, question, digest, last, value, input } of fields.values()) {
+  for (const field of fields.values()) {
+    const { kind, article, question, value, input } = field;
     if (kind === "comment") {
       preview(article.querySelector(".preview"), value);
       continue;
     }
     article.querySelector(".unearned")?.toggleAttribute("hidden", !(Number(value) > 0));
-    const stale = value !== "" && (last ? last.digest !== digest : "recheck" in article.dataset);
+    const stale = isStale(field);
     article.querySelector(".recheck").hidden = !stale;
     if (stale || value === "" || !input.validity.valid) left.set(question, left.get(question) + 1);
   }
@@ -174,5 +184,6 @@ window.addEventListener("beforeunload", (event) => {
 recall();
 // Begin where the marking stopped.
 const written = marks.filter(({ input }) => input.closest("[data-written]"));
-const first = written.find(({ value }) => value === "") ?? written[0] ?? marks[0];
+const needsWork = (mark) => mark.value === "" || isStale(mark);
+const first = written.find(needsWork) ?? marks.find(needsWork) ?? written[0] ?? marks[0];
 show(sections.indexOf(first.input.closest("section")));

@@ -8,7 +8,10 @@ window.MathJax = {
 };
 // What is left in those packages that could restyle the page or alter another student's formula.
 const UNSAFE = /\\(mmlToken|Declare|label)/;
-const MARKUP = /(\$\$[^$]+\$\$|\$[^$\n]+\$|\*\*[^*]+\*\*|\*[^*\s][^*]*\*|`[^`]+`)/;
+const MATHS = /\$\$[^$]+\$\$|\$[^$\n]+\$/;
+const EMPHASIS = /\*\*[^*]+\*\*|\*[^*\s][^*]*\*|`[^`]+`/;
+const LINK = /\[[^\]]+\]\((?:https?|mailto):[^\s)]+\)/;
+const MARKUP = new RegExp(`(${MATHS.source}|${EMPHASIS.source}|${LINK.source})`);
 
 /** A formula typeset, or as it was typed if that cannot be done. */
 function formula(tex, display) {
@@ -25,8 +28,18 @@ function formula(tex, display) {
   }
 }
 
-/** A formula, or a run of bold, italics or code, from the text with its delimiters. */
+/** A link, from its Markdown. */
+function link(piece) {
+  const [text, address] = piece.slice(1, -1).split("](");
+  const element = document.createElement("a");
+  Object.assign(element, { href: address, target: "_blank", rel: "noreferrer" });
+  element.append(text);
+  return element;
+}
+
+/** A formula, a link, or a run of bold, italics or code, from the text with its delimiters. */
 function styled(piece) {
+  if (piece[0] === "[") return link(piece);
   if (piece[0] === "$") return formula(piece.replaceAll("$", ""), piece[1] === "$");
   const width = piece.startsWith("**") ? 2 : 1;
   const tags = { "**": "strong", "*": "em", "`": "code" };
@@ -35,7 +48,7 @@ function styled(piece) {
   return element;
 }
 
-/** Show a comment's maths and emphasis as it is typed. The feedback has lists and tables too. */
+/** Show a comment's maths, links and emphasis as it is typed. The feedback has lists and tables too. */
 function preview(box, text) {
   if (box.dataset.text === text) return;
   box.dataset.text = text;
