@@ -31,10 +31,12 @@ sphinx:
     explorer: book/_ext
     launch_buttons: book/_ext
     redirects: book/_ext
+    search_words: book/_ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_static_path: [book/_static]
     math_numfig: false
     myst_heading_anchors: 3

@@ -28,7 +28,7 @@ def window(browser):
 def visit(window):
     """Open a page, and give it with a list of what went wrong while it loaded."""
 
-    def visit(address, name, view="desktop-light"):
+    def visit(address, name, view="desktop-light", label=""):
         page, faults = window.new_page(), []
         show_as(page, view)
 
@@ -39,7 +39,7 @@ def visit(window):
         page.on("request", note_outside)
         page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
         page.on("response", lambda r: r.status < 400 or faults.append(f"missing file: {r.url}"))
-        page.goto(f"{address}/{name}.html", timeout=120_000)
+        page.goto(f"{address}/{name}.html{label and '#'}{label}", timeout=120_000)
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
         return page, faults
 

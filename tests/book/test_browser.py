@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from browsing import HTML, ROOT, VIEWS, show_as
+from printing import print_faults
 from serving import serve
 
 from apsidal.analysis.tables import Grid
@@ -14,6 +15,19 @@ from apsidal.analysis.tables import Grid
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 FAULTS = Path(__file__).with_name("faults.js").read_text()
 CLIPPED = Path(__file__).with_name("clipped.js").read_text()
+
+#: How far down the screen the address's target is, in pixels, once the page has stopped moving.
+#: A target too near the end of its page to reach the top counts as being there.
+LANDING = """async () => {
+  const top = () => document.querySelector(":target").getBoundingClientRect().top;
+  await document.fonts.ready;
+  for (let before; before !== top(); ) {
+    before = top();
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  }
+  const atEnd = scrollY + innerHeight >= document.documentElement.scrollHeight - 2;
+  return atEnd && top() < innerHeight ? Math.min(top(), 64) : top();
+}"""
 
 pytestmark = pytest.mark.book
 
@@ -37,9 +51,24 @@ def broken_links(page, address, folder):
                 yield f"broken link: {link}"
 
 
+def late_section(name):
+    """A section that has most of its page above it, and so most to shift it while it loads."""
+    text = (HTML / f"{name}.html").read_text(encoding="utf-8")
+    return re.findall(r'<section [^>]*?id="([^"]+)"', text)[-2:][0]
+
+
+def landing_faults(page):
+    """A link's target belongs just under the bar at the top of the screen."""
+    top = page.evaluate(LANDING)
+    return [] if 40 <= top <= 100 else [f"a link lands {top:.0f} px from the top: {page.url}"]
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_page(visit, site, name):
-    page, faults = visit(site, name, "phone-dark")
+def test_page(visit, site, name, tmp_path):
+    page, faults = visit(site, name, "phone-dark", late_section(name))
+    faults += landing_faults(page)
+    if page.locator("article :is(figure, details table)").count():
+        faults += print_faults(page, tmp_path / "page.pdf")
     page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
     page.add_style_tag(content="* { transition: none !important }")
     found = list(broken_links(page, site, HTML))
@@ -82,6 +111,71 @@ def test_the_checks_find_every_kind_of_fault(visit, tmp_path):
     }
 
 
+def test_the_checks_find_a_bad_landing_and_every_fault_in_print(visit, tmp_path):
+    (tmp_path / "bad.html").write_text(
+        '<article style="color: #ddd"><p id="above"></p><h2 id="target">A long, pale heading</h2>'
+        "<figure><canvas></canvas></figure>"
+        "<details><summary></summary><table><tr><td>Folded</table></details>"
+        '<p style="height: 3000px"></p></article>'
+    )
+    with serve(tmp_path) as address:
+        page, _ = visit(address, "bad", label="target")
+        page.evaluate("scrollBy(0, 300)")
+        faults = landing_faults(page) + print_faults(page, tmp_path / "bad.pdf")
+    starts = ["a link lands", "figure not printed", "pale text", "table not printed whole"]
+    assert all(fault.startswith(start) for fault, start in zip(faults, starts, strict=True))
+
+
+def test_a_link_from_the_essay_lands_on_the_update_rule_and_then_lets_go(visit, site):
+    page, _ = visit(site, "notebooks/essay")
+    page.locator("article a[href$='#sec-update-rule']").first.click()
+    page.wait_for_url("**#sec-update-rule")
+    page.evaluate("async () => { await MathJax.startup.promise; }")
+    assert landing_faults(page) == []
+    page.keyboard.press("Shift")
+    page.evaluate("scrollTo(0, 0); document.querySelector('h1').style.height = '500px'")
+    assert page.evaluate(LANDING) > 720
+
+
+def test_printing_leaves_the_screen_as_it_was(visit, site, tmp_path):
+    page, _ = visit(site, "notebooks/samples")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    page.locator("article details").first.evaluate("node => node.open = true")
+    state = "[document.documentElement.dataset.theme, document.querySelectorAll('[open]').length]"
+    page.locator(".apsidal-interactive output:not(:empty)").wait_for(timeout=120_000)
+    assert print_faults(page, tmp_path / "page.pdf") == []
+    assert page.evaluate(state) == ["dark", 1]
+
+
+def test_a_search_for_e_value_finds_and_marks_that_word_alone(visit, site):
+    page, faults = visit(site, "search")
+
+    def pages_with(query):
+        page.goto(f"{site}/search.html?q={query}")
+        page.get_by_text("Search finished").wait_for()
+        return set(page.locator("ul.search a").evaluate_all("all => all.map(a => a.pathname)"))
+
+    assert pages_with("value") > pages_with("e-value")
+    page.locator("ul.search a[href*='notebooks/evidence']").first.click()
+    page.wait_for_url("**/evidence.html*")
+    page.locator("article .highlighted").first.wait_for(state="attached")
+    assert {text.lower() for text in page.locator(".highlighted").all_text_contents()} == {
+        "e-value"
+    }
+    assert faults == []
+
+
+def test_a_tap_enlarges_a_figure_on_a_phone_alone(visit, site):
+    page, _ = visit(site, PAGES[0], "phone-dark")
+    image, button = page.locator("#fig-headline img"), page.locator("#fig-headline button")
+    image.click()
+    assert image.bounding_box()["width"] > 600 and page.evaluate(FAULTS) == []
+    button.click()
+    assert image.bounding_box()["width"] < 375
+    show_as(page, "desktop-light")
+    assert not button.is_visible()
+
+
 def test_the_first_screen_has_the_answer_and_the_picture(visit, site):
     page, _ = visit(site, PAGES[0])
     for part in (page.get_by_text("The answer, so far."), page.locator("#fig-headline img")):
@@ -108,3 +202,12 @@ def test_the_contents_open_on_a_phone(visit, site):
     page.locator(".primary-toggle:visible").click()
     page.locator(".bd-sidebar-primary").get_by_text("Glossary").click()
     page.wait_for_url("**/glossary.html")
+
+
+def test_a_pages_own_contents_close_when_a_section_is_chosen_on_a_phone(visit, site):
+    page, _ = visit(site, "notebooks/geometry", "phone-dark")
+    page.locator(".secondary-toggle:visible").click()
+    drawer = page.locator(".bd-sidebar-secondary")
+    drawer.locator("a").nth(2).click()
+    drawer.wait_for(state="hidden")
+    assert landing_faults(page) == []
