@@ -30,8 +30,8 @@ def objects_csv(orbit, names=None):
     return csv_text(dict(zip(columns, row, strict=True)) for row in rows).encode()
 
 
-def open_file(page, content):
+def open_file(page, content, name="objects.csv"):
     """Choose a file, and wait until the explorer has read it."""
-    file = {"name": "objects.csv", "mimeType": "text/csv", "buffer": content}
+    file = {"name": name, "mimeType": "text/plain", "buffer": content}
     page.set_input_files("#sandbox [type=file]", file)
     page.wait_for_function("!document.querySelector('#sandbox [type=file]').value")

@@ -18,6 +18,7 @@ from sphinx.application import Sphinx
 
 from apsidal import InputWarning, load_sample
 from apsidal.analysis import contrasts
+from apsidal.analysis.verdict import RESONANCE_WIDTH, RESONANCES
 from apsidal.catalogue import Sample
 from apsidal.inference.signflip import sign_flip_test
 from apsidal.orbits import mean_motion
@@ -52,6 +53,7 @@ def stored_tests() -> Iterator[dict[str, Any]]:
                 "names": sample.table["designation"].tolist(),
                 "date": date,
                 "dims": dims,
+                "stored": True,
                 "p": test.p,
                 "error": error,
                 "complete": test.enumerated,
@@ -91,7 +93,8 @@ def add_to_page(app: Sphinx, page: str, *_: Any) -> None:
     if page == PAGE:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             contents = {"census": census(), "tests": list(stored_tests())}
-            contents["planets"] = planet_tables()
+            contents["resonances"] = {"centres": RESONANCES.tolist(), "width": RESONANCE_WIDTH}
+            contents["weighing"] = planet_tables()
         data = json.dumps(contents, allow_nan=False).replace("<", r"\u003c")
         app.add_css_file("explorer/explorer.css")
         app.add_js_file(None, body=data, type="application/json", id="explorer-data")

@@ -3,6 +3,8 @@
 import json
 import re
 from dataclasses import replace
+from itertools import product
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -12,19 +14,21 @@ from scipy import stats
 
 from apsidal import load_sample
 from apsidal.analysis import contrasts
+from apsidal.analysis.verdict import resonance_warning
 from apsidal.estimators import conditional, naive
 from apsidal.geometry import detect, on_circle
 from apsidal.inference.evidence import log_e_value
 from apsidal.inference.signflip import sign_flip_test
 from apsidal.orbits import wrap
 from apsidal.planet import weigh_planets
+from apsidal.planet.candidates import candidates
 from apsidal.report.contents import Report
 from apsidal.surveys import Survey, simulate
 
 pytestmark = [pytest.mark.book, pytest.mark.filterwarnings("ignore::apsidal.InputWarning")]
 
 FAULTS = (ROOT / "tests" / "book" / "faults.js").read_text()
-RELEASED = ROOT / "tests" / "released" / "results"
+RELEASED = sorted(path.parent for path in ROOT.glob("tests/released/**/results/objects.csv"))
 CUTS = {"a_min": 160, "a_max": 1000, "q_min": 30, "max_condition_code": 6}
 NEW = ["2017 OF201", "2023 KQ14"]
 #: Each address, and the library's source, options, dimensions and date for it.
@@ -44,6 +48,7 @@ STATES = {
     "objects=all&dims=2": ("census", CUTS, 2, "first_obs"),
     "objects=all&a=90": ("census", CUTS | {"a_min": 90}, 3, "first_obs"),
 }
+BY_HAND = [fragment for fragment in STATES if "2017+OF201" in fragment]
 
 
 class Explorer:
@@ -161,6 +166,47 @@ def test_the_keyboard_moves_the_limit_and_picks_objects(explorer):
     assert box.evaluate("node => node === document.activeElement") and explorer.value("n") == 24
 
 
+def test_the_list_can_be_searched(explorer):
+    explorer.part("list").evaluate("node => node.closest('details').open = true")
+    explorer.part("search").fill("2012vp")
+    assert explorer.part("matches").text_content().startswith("1 of the")
+    explorer.part("list").get_by_role("checkbox").uncheck()
+    explorer.wait_for_address("#out=2012+VP113")
+    assert explorer.part("list").get_by_role("checkbox").count() == 1
+    explorer.part("search").fill("")
+    assert explorer.part("list").get_by_role("checkbox").count() > 150
+    explorer.part("list").evaluate("node => node.closest('details').open = false")
+
+
+def test_hand_picks_are_named_and_stay_with_their_sample(explorer):
+    def menu():
+        return explorer.part("sample").evaluate("node => node.selectedOptions[0].label")
+
+    explorer.go("objects=SCT25&in=2017+OF201&out=2003+VB12")
+    assert explorer.part("picked").text_content() == (
+        "You put in 2017 OF201, and took out 2003 VB12."
+    )
+    assert menu() == "Edited: 2025 (SCT25)"
+    explorer.part("sample").select_option("BB21")
+    explorer.wait_for_address("#objects=BB21")
+    assert explorer.value("n") == 11 and menu() == "2021 (BB21)"
+    assert not explorer.part("edits").is_visible()
+    explorer.go("out=2003+VB12")
+    explorer.part("undo").click()
+    explorer.wait_for_address("")
+
+
+def test_the_contents_leave_the_settings_in_the_address(explorer):
+    page = explorer.page
+    explorer.go("objects=SCT25&dims=2")
+    page.locator(".bd-toc-nav a[href='#what-it-computes']").click()
+    explorer.wait_for_address("#objects=SCT25&dims=2")
+    assert 0 < page.locator("#what-it-computes").bounding_box()["y"] < 100
+    page.locator(".bd-sidebar-primary a[href='#']").click()
+    page.wait_for_function("scrollY === 0")
+    assert page.url.endswith("#objects=SCT25&dims=2") and explorer.value("n") == 21
+
+
 def test_a_bad_link_says_what_it_could_not_use(explorer):
     explorer.go("a=far&dims=2&dims=3&colour=red&out=<b>Nibiru</b>&objects=SCT25&__proto__=1")
     for words in ("a=far", "dims=2, 3", "colour=red", "<b>Nibiru</b>", "__proto__"):
@@ -225,6 +271,14 @@ def test_a_phone_opens_on_the_verdict_and_a_plot_that_a_finger_can_use(browser):
     box = phone.part("scatter").locator("[data-id='2017 OF201']").bounding_box()
     phone.page.touchscreen.tap(box["x"] + box["width"] / 2 - 20, box["y"] + box["height"] / 2)
     phone.wait_for_address("#out=2017+OF201")
+    # With the other drawing in the middle of the screen, the line under this one is out of sight.
+    phone.part("orbits").evaluate("node => node.scrollIntoView({block: 'start'})")
+    box = phone.part("orbits").locator(".perihelion").first.bounding_box()
+    phone.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    tag, bar = phone.part("orbits").locator(".tag"), phone.part("because").bounding_box()
+    name, box = tag.text_content().removesuffix(" is out"), tag.bounding_box()
+    assert name in phone.part("picked").text_content() and phone.value("n") == 23
+    assert bar["y"] + bar["height"] < box["y"] < 700 and 0 < box["x"] < 375 - box["width"]
     phone.page.close()
 
 
@@ -250,13 +304,57 @@ def test_a_link_opens_its_state_and_distinct_tries_are_counted(browser):
     fresh.page.close()
 
 
-def test_it_opens_the_objects_of_a_new_and_a_released_report(explorer, tmp_path):
-    Report({"sample": "BB21", "date": "discovery", "flips": 19}).write(tmp_path, {})
-    for folder in (tmp_path, RELEASED):
-        open_file(explorer.page, (folder / "objects.csv").read_bytes())
-        stored = json.loads((folder / "results.json").read_text())
-        assert explorer.value("n") == stored["n"]
+@pytest.mark.parametrize("folder", RELEASED, ids=lambda folder: folder.parent.name)
+def test_it_opens_a_released_report(explorer, folder):
+    stored = json.loads((folder / "results.json").read_text())
+    for name in ("objects.csv", "results.json") if "geometry" in stored else ("objects.csv",):
+        explorer.go("")
+        open_file(explorer.page, (folder / name).read_bytes(), name)
+        assert explorer.value("n") == stored["n"] and explorer.notice() == ""
         assert explorer.value("z") == pytest.approx(stored["conditional_3d"]["z"], abs=1e-6)
+        unknown = "does not say which prior" in explorer.part("report").text_content()
+        assert unknown == (name == "objects.csv")
+
+
+def test_it_says_when_a_report_used_another_prior_and_gives_its_verdict(explorer, tmp_path):
+    report = Report({"sample": "BB21", "date": "discovery", "flips": 19, "prior_scale": 0.5})
+    report.write(tmp_path, {})
+    for name in ("objects.csv", "results.json"):
+        open_file(explorer.page, (tmp_path / name).read_bytes(), name)
+        explorer.agrees_with(report.contrast["3D"])
+        assert "a prior of scale 0.5" in explorer.part("report").text_content()
+    assert report.verdict in explorer.part("report").text_content()
+    explorer.go("")
+    assert not explorer.part("report").is_visible()
+
+
+@pytest.mark.parametrize("at, beside", [(60, 0), (8, 0), (7, 0), (20, 12), (20, 13)])
+def test_it_warns_of_resonances_when_the_library_does(explorer, at, beside):
+    orbit = clustered(simulated(60))
+    a = np.concatenate([np.full(at, 39.4), np.full(beside, 39.8), orbit.a[at + beside :]])
+    open_file(explorer.page, objects_csv(replace(orbit, a=a)))
+    warned = bool(resonance_warning(a))
+    assert warned == (at - beside >= 8)
+    assert ("resonances can fake it" in explorer.part("verdict").text_content()) == warned
+    assert (f"{at} of the 60 objects" in explorer.part("warnings").text_content()) == warned
+
+
+def test_a_hint_that_the_other_fit_lacks_is_qualified(explorer):
+    explorer.go("objects=SCT25&dims=2")
+    assert "The 3D fit, which decides" in explorer.part("warnings").text_content()
+    explorer.go("objects=SCT25")
+    assert not explorer.part("warnings").is_visible()
+
+
+def test_a_sampled_p_near_the_level_is_too_close_to_call(explorer):
+    names, called = load_sample("SCT25").table["designation"], set()
+    for name in names:
+        explorer.go(urlencode({"objects": "SCT25", "dims": 2, "out": name}))
+        p, finding = explorer.value("p"), explorer.part("verdict").text_content()
+        close = abs(p - 0.05) < 3 * np.sqrt(p * (1 - p) / 9999)
+        assert (finding == "Too close to call.") == close
+        called.add(finding)
+    assert {"Too close to call.", "A hint of clustering.", "No significant clustering."} <= called
 
 
 def clustered(orbit):
@@ -294,6 +392,7 @@ def test_names_stay_text_and_out_of_the_address(explorer):
 
 HEADER = "designation,a_au,e,i_deg,node_deg,peri_deg,detection_anomaly_deg,varpi_deg\n"
 GOOD = "A,300,0.8,10,20,30,40,50\n"
+NO_ORBIT = {key: [None] for key in HEADER.split(",")}
 
 
 @pytest.mark.parametrize(
@@ -310,8 +409,11 @@ GOOD = "A,300,0.8,10,20,30,40,50\n"
         (HEADER + GOOD + GOOD, "line 3: the name is on line 2"),
         (HEADER + '"' + GOOD, "line 2: a quotation mark"),
         (HEADER + "é" + GOOD, "not UTF-8"),
+        ('{"objects": ["A"', "not complete JSON"),
+        ('{"objects": ["A"]}', "Open the report's objects.csv"),
+        (json.dumps({"objects": ["A"], "geometry": NO_ORBIT}), 'object 1: a_au is "null"'),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_a_bad_file_is_named_with_its_line_and_changes_nothing(explorer, text, words):
     open_file(explorer.page, text.encode("latin-1"))
@@ -362,6 +464,24 @@ def test_only_the_naive_estimator_is_fooled_and_a_real_cluster_is_found(explorer
     assert explorer.value("conditionalP") < 0.001
 
 
+def test_a_planted_cluster_opens_on_a_typical_sky_with_its_direction_marked(explorer):
+    def misses(fragment):
+        explorer.go(f"view=survey&planted=true{fragment}")
+        found = [explorer.value(f"{kind}Direction") for kind in ("naive", "conditional")]
+        return abs(np.subtract(found, 150))
+
+    low, high = np.percentile([misses(f"&sky={seed}") for seed in range(101, 141)], [25, 75], 0)
+    assert "just one random sky" in explorer.part("misses").text_content()
+    opening = misses("")
+    assert np.all((low < opening) & (opening < high)) and opening[1] < opening[0]
+    assert f"{opening[0]:.0f}° from the true" in explorer.part("misses").text_content()
+    end = explorer.part("survey").locator(".truth").get_attribute("d").partition("L")[2]
+    x, y = map(float, end.split())
+    assert np.degrees(np.arctan2(-y, x)) == pytest.approx(150, abs=0.1)
+    explorer.go("view=survey")
+    assert explorer.part("survey").locator(".truth").count() == 0
+
+
 def test_a_field_follows_the_mouse_and_the_keyboard(explorer):
     explorer.go("view=survey&field=0")
     page, box = explorer.page, explorer.part("survey").bounding_box()
@@ -393,42 +513,109 @@ def test_a_finger_drags_a_field_without_scrolling_the_page(browser):
     phone.page.close()
 
 
-@pytest.mark.parametrize(
-    "name, varpi", [("BB21", None), ("BB21", 61.7), ("ML17", 20), ("B19", None)]
-)
-def test_a_planets_votes_checks_and_verdict_are_the_librarys(explorer, name, varpi):
-    explorer.go(f"view=planet&planet={name}" + (f"&varpi={varpi:.0f}" if varpi else ""))
-    opening = weigh_planets("SCT26", planet=name).planets[name]
-    longitude = varpi or opening.varpi_deg or opening.best_deg
-    planet = weigh_planets("SCT26", planet=name, varpi=longitude).planets[name]
-    assert explorer.value("longitude") == pytest.approx(longitude)
-    assert explorer.part("verdict").text_content().startswith(planet.verdict.capitalize())
+def agrees_on_a_planet(explorer, planet):
+    """Compare the page with the library's result. Returns the page's verdict."""
+    longitude, ballot = planet.judged_deg, planet.ballot
+    assert explorer.part("longitude").text_content() == f"{longitude:g}°"
+    verdict = explorer.part("verdict").text_content().partition(",")[0].lower()
+    assert planet.verdict in verdict.split(" or ")
 
     rows = explorer.part("votes").locator(".vote")
-    shown = dict(rows.evaluate_all("all => all.map(({dataset: d}) => [d.id, +(d.value || 1)])"))
-    votes = dict(zip(planet.ballot.names, planet.ballot.votes(longitude)[0], strict=True))
-    assert shown == pytest.approx(votes, rel=1e-3)
-    assert np.prod(list(shown.values())) == pytest.approx(explorer.value("ratio"), rel=0.01)
-    assert explorer.part("votes").locator(".vote.against").count() == sum(
-        vote < 1 for vote in shown.values()
-    )
+    shown = dict(rows.evaluate_all("all => all.map(({dataset: d}) => [d.id, +d.value])"))
+    votes = dict(zip(ballot.names, ballot.votes(longitude)[0], strict=True))
+    assert shown.keys() == votes.keys() - set(planet.uncounted)
+    against = explorer.part("votes").locator(".vote.against").count()
+    assert against == sum(vote < 1 for vote in shown.values())
+    assert shown == pytest.approx({name: votes[name] for name in shown}, rel=1e-4)
 
-    ratio = planet.own
+    ratio = ballot.at(longitude)
     for part, value in (("ratio", ratio.value), ("without", ratio.without), ("later", ratio.later)):
         assert explorer.value(part) == pytest.approx(value, rel=1e-3)
-    assert f"{ratio.error_factor:.1f}" in explorer.part("error").text_content()
     assert explorer.part("influential").text_content() == ratio.influential
-    assert "under our checks" in explorer.part("because").text_content()
+    shares = [float(f"{share:.2g}") for share in (min(ratio.by_share), max(ratio.by_share))]
+    if shares[0] > 1e-3:
+        ends = explorer.part("shares").text_content().replace(",", "").split(" to ")
+        assert list(map(float, ends)) == pytest.approx(shares, rel=0.1)
+    return verdict
+
+
+@pytest.mark.parametrize(
+    "fragment", ["", "date=discovery", "objects=BB21", "a=300&dims=2", *BY_HAND]
+)
+def test_every_planet_is_weighed_on_the_chosen_objects_as_the_command_weighs_it(explorer, fragment):
+    source, options, _, date = STATES[fragment]
+    explorer.go("view=planet")
+    names = explorer.part("planet").locator("option").evaluate_all("all => all.map(o => o.value)")
+    assert names == [planet.name for planet in candidates() if planet.kind == "planet"]
+    for name, planet in weigh_planets(source, planet=names, date=date, **options).planets.items():
+        explorer.go(f"view=planet&planet={name}&{fragment}")
+        verdict = agrees_on_a_planet(explorer, planet)
+        assert planet.planet.authors in explorer.part("about").text_content()
+        if not fragment:  # every check is stored for the paper's sample
+            error = (planet.own or planet.best).error_factor
+            assert verdict == planet.verdict
+            assert f"{error:.1f}" in explorer.part("error").text_content()
+    assert ("2017 OF201" in explorer.part("sample").text_content()) == (fragment in BY_HAND)
+
+
+def test_a_turned_planet_gets_the_commands_verdict_or_says_that_it_needs_the_command(explorer):
+    verdicts = set()
+    for name, varpi in product(("BB21", "ML17"), (0, 61.7, 130, 270, 271.5, 300)):
+        explorer.go(f"view=planet&planet={name}&varpi={varpi}")
+        planet = weigh_planets("SCT26", planet=name, varpi=varpi).planets[name]
+        verdicts.add(agrees_on_a_planet(explorer, planet))
+    assert {"allowed", "disfavoured"} <= verdicts
+
+
+@pytest.mark.parametrize(
+    "value, highest, support, discs, checks, verdict",
+    [
+        (0.01, 0.02, 1, 2, {"excluded": True}, "excluded"),
+        (0.01, 0.02, 1, 2, {"excluded": False}, "disfavoured"),
+        (0.01, 0.02, 1, 2, None, "disfavoured or excluded"),
+        (0.01, 0.02, 1, 1, None, "disfavoured"),
+        (0.01, 0.06, 1, 2, None, "disfavoured"),
+        (30, 40, 19, 2, None, "allowed"),
+        (3, 40, 21, 2, None, "favoured"),
+    ],
+)
+def test_the_rule_for_a_planet(explorer, value, highest, support, discs, checks, verdict):
+    rule = 'async given => (await import("explorer/ballot.js")).verdictOn(...given)'
+    given = [{"value": value, "span": [value, highest]}, support, discs, checks]
+    assert explorer.page.evaluate(rule, given) == verdict
+
+
+def test_votes_that_are_averaged_over_errors_are_named_and_close_to_the_commands(explorer):
+    explorer.go("view=planet&planet=BB21&objects=all")
+    planet = weigh_planets("census", planet="BB21", **CUTS).planets["BB21"]
+    assert any(name in explorer.part("silent").text_content() for name in planet.doubtful)
+    assert explorer.value("ratio") == pytest.approx(planet.own.value, rel=0.2)
+
+
+def test_where_a_planet_cannot_be_weighed_the_page_says_so(explorer):
+    def says(finding):
+        shown = explorer.part("verdict").text_content()
+        return shown.startswith(finding) and not explorer.part("ratio").is_visible()
+
+    open_file(explorer.page, objects_csv(simulated(5)))
+    explorer.page.get_by_role("button", name="Try a planet").click()
+    assert says("No verdict on your file")
+    explorer.go("view=planet&date=year")
+    assert says("No verdict at that date")
+    explorer.go("view=planet&objects=BB21&a=600&out=2013+SY99")
+    assert says("Untested")
+    explorer.go("view=planet&madeup=inbound")
+    assert "made-up discovery has no vote" in explorer.part("sample").text_content()
 
 
 def test_a_planet_turns_by_keyboard_slider_and_mouse(explorer):
     explorer.go("view=planet")
     handle, before = explorer.part("handle").get_by_role("slider"), explorer.value("ratio")
     handle.press("ArrowRight")
-    explorer.wait_for_address("#view=planet&varpi=252")
-    assert explorer.value("longitude") == 251.7 and explorer.value("ratio") != before
+    explorer.wait_for_address("#view=planet&varpi=250")
+    assert explorer.value("longitude") == 250 and explorer.value("ratio") != before
     explorer.part("turn").fill("0")
-    assert explorer.value("longitude") == 1.7
+    assert explorer.value("longitude") == 0
     handle.locator(".handle").drag_to(explorer.part("dial").get_by_text("90°"), force=True)
     assert explorer.value("longitude") == pytest.approx(90, abs=5)
     explorer.part("planet").select_option("ML17")
@@ -438,7 +625,7 @@ def test_a_planet_turns_by_keyboard_slider_and_mouse(explorer):
 def test_a_link_to_an_unknown_planet_says_so(explorer):
     explorer.go("view=planet&planet=Vulcan")
     assert "the planet Vulcan" in explorer.notice()
-    assert explorer.part("planet").input_value() == "BB21"
+    assert explorer.part("planet").input_value() == "BB21-median"
 
 
 @pytest.mark.parametrize("view", VIEWS)

@@ -9,9 +9,12 @@ const whole = (initial, low, high) => ({
   read: (text) => (/^\d+$/.test(text) && +text >= low && +text <= high ? +text : undefined),
 });
 const list = (initial, { read }, most = Infinity) => ({ initial, read, most });
+const DECIMAL = /^\d+(\.\d+)?$/;
 const ids = list([], { read: (text) => text });
 
 export const MOST_FIELDS = 6;
+/** With a planted cluster and the opening fields, both arrows miss by about their median errors. */
+export const TYPICAL_SKY = 9;
 const SETTINGS = {
   view: oneOf("census", "planet", "survey"),
   objects: oneOf("SCT26", "SCT25", "BB21", "stable", "all", "file"),
@@ -26,10 +29,10 @@ const SETTINGS = {
   distance: whole(70, 45, 120),
   field: list([30, 80], whole(0, 0, 359), MOST_FIELDS),
   width: whole(20, 10, 120),
-  sky: whole(1, 1, 1e9),
+  sky: whole(TYPICAL_SKY, 1, 1e9),
   planted: oneOf(false, true),
   planet: { initial: null, read: (text) => text },
-  varpi: whole(null, 0, 359),
+  varpi: { initial: null, read: (text) => (DECIMAL.test(text) && +text < 360 ? +text : undefined) },
 };
 
 /** The state that an address describes, and the parts of it that could not be used. */

@@ -3,25 +3,23 @@
 import { fromHash } from "./address.js";
 import { drawOrbits, drawScatter } from "./census_plots.js";
 import { fit } from "./conditional.js";
-import { partsOf } from "./dom.js";
+import { html, partsOf } from "./dom.js";
 import { logEValue } from "./evidence.js";
 import { signFlipTest } from "./flips.js";
-import { FileError, readObjects } from "./objects_csv.js";
+import { FileError, readReport } from "./report_files.js";
 import { DEGREE, contrasts } from "./orbit.js";
 import { picker } from "./picking.js";
 import * as say from "./readout.js";
-import { MADE_UP, choose, madeUp, toggled } from "./sample.js";
+import { MADE_UP, choose, editsOf, isSample, madeUp, toggled } from "./sample.js";
 import { tryCounter } from "./tries.js";
-import { limitNote, verdict } from "./verdict.js";
+import * as words from "./verdict.js";
 
 const MOST_DRAWN = 500,
   LEAST_CENSUS_AU = 90;
 
 /** The library's test of these very objects, if the build stored one. It counts far more flips. */
 function storedTest(tests, kept, { dims, date }) {
-  const ids = new Set(kept.map(({ id }) => id));
-  const same = (names) => names.length === ids.size && names.every((name) => ids.has(name));
-  return tests.find((test) => test.dims === dims && test.date === date && same(test.names));
+  return tests.find((test) => test.dims === dims && test.date === date && isSample(kept, test.names));
 }
 
 function analyse(kept, state, tests) {
@@ -68,22 +66,51 @@ function remarks(state, objects, kept) {
   ].filter(Boolean);
 }
 
+/** The verdict, and under it whatever should make the reader doubt it. */
+function showVerdict(parts, kept, result, state, { tests, resonances }) {
+  const resonant = words.resonanceWarning(kept, resonances),
+    madeUp = state.madeup !== "none";
+  const { finding, because } = words.verdict(kept.length, result, { madeUp, resonant });
+  parts.verdict.textContent = finding;
+  parts.because.textContent = because;
+
+  const warnings = [resonant];
+  if (words.unsettled(result)) warnings.push("The command apsidal analyze can count more flips.");
+  if (words.strength(result) !== words.NOTHING) {
+    const dims = state.dims === 3 ? 2 : 3;
+    warnings.push(words.weakerFitWarning(result, analyse(kept, { ...state, dims }, tests), dims));
+  }
+  parts.warnings.textContent = warnings.filter(Boolean).join(" ");
+}
+
+/** Name the objects put in or out by hand, and stop the menu calling them the sample itself. */
+function showEdits(parts, objects, state) {
+  const edits = editsOf(objects);
+  parts.edits.hidden = !edits;
+  parts.picked.textContent = edits;
+  for (const option of parts.sample.options) {
+    const edited = edits && option.value === state.objects;
+    option.label = edited ? `Edited: ${option.textContent}` : option.textContent;
+  }
+}
+
 /** A set of objects, with the extents that keep its drawings' scales fixed. */
-function sourceOf(objects, key) {
+function sourceOf({ objects, report }, key) {
   const drawn = [...objects.slice(0, MOST_DRAWN), { a: MADE_UP.a, e: 1 - MADE_UP.q / MADE_UP.a }];
   const sizes = drawn.map(({ a }) => a),
     farthest = Math.max(...drawn.map(({ a, e }) => a * (1 + e)));
-  return { objects, key, farthest, sizes: [Math.min(...sizes), Math.max(...sizes)] };
+  return { objects, report, key, farthest, sizes: [Math.min(...sizes), Math.max(...sizes)] };
 }
 
 /** Sets the view up, and returns its `draw` and a check of the states that links ask for. */
-export function censusView(root, { census, tests }, { current, update, notify }) {
+export function censusView(root, data, { current, update, notify }) {
   const parts = partsOf(root),
     countTry = tryCounter(parts);
   const showPicks = picker(parts, (object) => update(toggled(current(), object)));
-  const sources = { census: sourceOf(census, 0), file: null };
+  const sources = { census: sourceOf({ objects: data.census }, 0), file: null };
   const sourceFor = (state) => (state.objects === "file" ? sources.file : sources.census);
 
+  parts.undo.onclick = () => update({ in: [], out: [] });
   parts.invent.onclick = () => update({ madeup: current().madeup === "none" ? "inbound" : "none" });
   parts.flip.onclick = () =>
     update({ madeup: current().madeup === "inbound" ? "outbound" : "inbound" });
@@ -91,7 +118,7 @@ export function censusView(root, { census, tests }, { current, update, notify })
     const [file] = parts.file.files;
     if (!file) return;
     try {
-      sources.file = sourceOf(readObjects(await file.arrayBuffer()), (sources.file?.key ?? 0) + 1);
+      sources.file = sourceOf(readReport(await file.arrayBuffer()), (sources.file?.key ?? 0) + 1);
       Object.assign(parts.fileChoice, { textContent: file.name, hidden: false, disabled: false });
       update({ objects: "file", a: 0, in: [], out: [], madeup: "none" });
     } catch (error) {
@@ -120,18 +147,17 @@ export function censusView(root, { census, tests }, { current, update, notify })
       { dims } = state;
     const invented = state.madeup === "none" ? [] : [madeUp(state)];
     const kept = [...objects.filter((object) => object.kept), ...invented];
-    const result = analyse(kept, state, tests);
+    const result = analyse(kept, state, data.tests);
 
     const inbound = kept.filter((object) => object.nu < 0).length;
     say.show(parts.n, kept.length, (n) => `${say.counted(n, "object")}, ${inbound} inbound.`);
     parts.remarks.textContent = remarks(state, objects, kept).join(" ");
-    const words = verdict(kept.length, result, invented.length > 0);
-    parts.verdict.textContent = words.finding;
-    parts.because.textContent = words.because;
-    parts.limitNote.textContent = limitNote(objects, state, +parts.limit.max);
+    showVerdict(parts, kept, result, state, data);
+    const notes = source.report ? words.reportNotes(source.report, objects.length) : [];
+    parts.report.replaceChildren(...notes.map((note) => html("p", {}, note)));
+    parts.limitNote.textContent = words.limitNote(objects, state, +parts.limit.max);
     showResults(parts, result, dims);
-    const picked = objects.filter((object) => object.wanted !== object.passes).length;
-    parts.picked.textContent = picked ? ` (${picked} put in or out by hand)` : "";
+    showEdits(parts, objects, state);
     const key = [source.key, dims, ...kept.map(({ id, nu }) => `${id} ${nu}`)].join();
     countTry(key, invented.length ? undefined : result.test);
 

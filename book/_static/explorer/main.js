@@ -19,9 +19,10 @@ function notify(text) {
 
 function update(change) {
   const next = { ...state, ...change };
-  // Choices by hand belong to one set of objects.
+  // Choices by hand belong to one sample, and a limit on a to one set of objects.
+  if (next.objects !== state.objects) Object.assign(next, { in: [], out: [] });
   if ((next.objects === "file") !== (state.objects === "file")) {
-    Object.assign(next, { a: next.objects === "file" ? 0 : INITIAL.a, in: [], out: [] });
+    next.a = next.objects === "file" ? 0 : INITIAL.a;
   }
   show(next);
   notify("");
@@ -47,8 +48,12 @@ function show(next) {
 
 function readAddress() {
   clearTimeout(pending);
-  // An address such as #what-it-computes names a heading, and leaves the state alone.
-  if (location.hash && !location.hash.includes("=")) return show(state);
+  // An address such as #what-it-computes names a heading. The browser has gone there by now, so
+  // the settings can take their place in the address again.
+  if (location.hash && !location.hash.includes("=")) {
+    if (toHash(state)) writeAddress();
+    return show(state);
+  }
   const { state: asked, refused } = fromHash(location.hash);
   refused.push(...views.census.check(asked), ...views.planet.check(asked));
   show(asked);
@@ -82,6 +87,12 @@ find("link").onclick = copyLink;
 addEventListener("hashchange", () => {
   if (location.hash.includes("=")) root.scrollIntoView();
   readAddress();
+});
+// The theme's links to the top of this page would empty the address, which means "start again".
+addEventListener("click", (event) => {
+  if (!event.target.closest('a[href="#"]')) return;
+  event.preventDefault();
+  scrollTo(0, 0);
 });
 find("fallback").remove();
 root.hidden = false;

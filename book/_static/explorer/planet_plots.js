@@ -6,13 +6,12 @@ import { fromLog } from "./readout.js";
 
 const line = (kind, ...points) => svg("path", { class: kind, d: pathThrough(points) });
 
-/** The class that colours an object by its factor, which is null if it has no vote. */
-export const sideOf = ({ factor }) =>
-  factor === null || factor === 1 ? "faint" : factor > 1 ? "for" : "against";
+/** The class that colours an object by its vote. */
+export const sideOf = ({ factor }) => (factor < 1 ? "against" : "for");
 
 /** Each orbit is drawn more heavily, the more its vote matters. */
 export function drawVoters(layer, voters, view) {
-  const weight = ({ factor }) => Math.min(Math.abs(Math.log(factor ?? 1)) / Math.LN2, 1.5);
+  const weight = ({ factor }) => Math.min(Math.abs(Math.log(factor)) / Math.LN2, 1.5);
   layer.replaceChildren(
     ...voters.map((voter) =>
       svg("path", {
@@ -38,12 +37,12 @@ export function drawVotes(drawing, voters) {
   const rows = voters.map((voter, k) => {
     const y = top + ROW * (k + 0.5),
       { factor, name, id, known } = voter;
-    const vote = factor === null ? "no vote" : `×${fromLog(Math.log(factor))}`;
+    const vote = `×${fromLog(Math.log(factor))}`;
     return svg(
       "g",
-      { class: `vote ${sideOf(voter)}`, "data-id": id, "data-value": factor ?? "" },
+      { class: `vote ${sideOf(voter)}`, "data-id": id, "data-value": factor },
       svg("text", { class: "end", x: NAMES_END, y: y + 4 }, known ? `${name}*` : name),
-      line("bar", [EVEN, y], [x(factor ?? 1), y]),
+      line("bar", [EVEN, y], [x(factor), y]),
       svg("text", { class: "end", x: 372, y: y + 4 }, vote),
     );
   });
@@ -67,8 +66,7 @@ export function drawRatios(drawing, turns, now) {
   const [low, high] = [Math.floor(Math.min(...powers, -2)), Math.ceil(Math.max(...powers, 2))];
   const x = (longitude) => LEFT + ((RIGHT - LEFT) * longitude) / 360;
   const y = (ratio) => BOTTOM + ((TOP - BOTTOM) * (Math.log10(ratio) - low)) / (high - low);
-  const sorted = turns.toSorted((one, other) => one.longitude - other.longitude);
-  const curve = (value) => sorted.map((turn) => [x(turn.longitude), y(value(turn))]);
+  const curve = (value) => turns.map((turn) => [x(turn.longitude), y(value(turn))]);
   const every = Math.ceil((high - low) / 6);
   const levels = range(high - low + 1)
     .map((k) => low + k)

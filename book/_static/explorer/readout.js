@@ -8,6 +8,12 @@ export const LEVEL = 0.05;
 export const counted = (n, one, many = `${one}s`) =>
   `${n.toLocaleString("en")} ${n === 1 ? one : many}`;
 
+/** Names in a sentence. Of a long list, only the first few. */
+export function listed(names) {
+  const shown = names.length > 5 ? [...names.slice(0, 4), `${names.length - 4} more`] : names;
+  return new Intl.ListFormat("en-GB").format(shown);
+}
+
 /** A positive number to two figures, from its natural logarithm, which cannot overflow. */
 export function fromLog(log) {
   const figures = { minimumSignificantDigits: 2, maximumSignificantDigits: 2 };

@@ -1,6 +1,7 @@
 // From the reader's choices to the objects that are fitted.
 
 import { DEGREE, flatOrbit, trueAnomaly } from "./orbit.js";
+import { listed } from "./readout.js";
 
 export const MADE_UP = { name: "Made-up discovery", a: 400, q: 45 };
 
@@ -25,6 +26,12 @@ export function choose(objects, state) {
   });
 }
 
+/** Whether these objects are just the ones that have these names. */
+export function isSample(objects, names) {
+  const ids = new Set(objects.map(({ id }) => id));
+  return names.length === ids.size && names.every((name) => ids.has(name));
+}
+
 /** The change of state that puts one of choose()'s objects in if it is out, and out if it is in. */
 export function toggled(state, { id, wanted, passes }) {
   const others = (ids) => ids.filter((each) => each !== id);
@@ -32,6 +39,17 @@ export function toggled(state, { id, wanted, passes }) {
     in: [...others(state.in), ...(!wanted && !passes ? [id] : [])],
     out: [...others(state.out), ...(wanted && passes ? [id] : [])],
   };
+}
+
+/** A sentence on which of choose()'s objects were put in or out by hand, or "" if none was. */
+export function editsOf(objects) {
+  const edited = objects.filter(({ wanted, passes }) => wanted !== passes);
+  const list = (verb, wanted) => {
+    const names = edited.filter((object) => object.wanted === wanted).map(({ name }) => name);
+    return names.length ? [`${verb} ${listed(names)}`] : [];
+  };
+  const changes = [...list("put in", true), ...list("took out", false)];
+  return changes.length ? `You ${changes.join(", and ")}.` : "";
 }
 
 /** The made-up discovery, or with `sign` = −1 its other solution. */

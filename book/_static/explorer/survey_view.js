@@ -1,13 +1,13 @@
 // The second view: survey fields that the reader drags over a simulated sky.
 
-import { MOST_FIELDS } from "./address.js";
+import { MOST_FIELDS, TYPICAL_SKY } from "./address.js";
 import { fit } from "./conditional.js";
 import { RIM, arrow, dial, marker, pathThrough, perihelia, polar } from "./dial.js";
 import { partsOf, svg } from "./dom.js";
 import { signFlipTest } from "./flips.js";
 import { turnTo, turnable } from "./handle.js";
 import { naiveFit } from "./naive.js";
-import { DEGREE, contrasts, varpi } from "./orbit.js";
+import { DEGREE, contrasts, varpi, wrap } from "./orbit.js";
 import * as say from "./readout.js";
 import { LIMIT_AU, PLANTED, detected, simulateSky } from "./sky.js";
 
@@ -26,10 +26,34 @@ function verdict(p, planted) {
   return planted ? "Misses the cluster" : "Finds no cluster";
 }
 
+/** How far a fit points from the planted cluster, in degrees. */
+const miss = (best) => Math.abs(wrap((say.directionOf(best) - PLANTED.longitude) * DEGREE)) / DEGREE;
+
+/** A line from the Sun toward the planted cluster, with its name beyond the rim. */
+function trueDirection() {
+  const toward = (radius) => polar(radius, PLANTED.longitude * DEGREE),
+    [x, y] = toward(RIM + 24);
+  return [
+    svg("path", { class: "truth", d: pathThrough([[0, 0], toward(RIM + 18)]) }),
+    svg("text", { class: "flag", x, y: y - 18 }, "true"),
+    svg("text", { class: "flag", x, y: y - 4 }, "direction"),
+  ];
+}
+
+/** Which arrow came nearer the planted cluster, and that one sky cannot judge an estimator. */
+function missesText(naive, conditional, sky) {
+  const which = sky === TYPICAL_SKY ? "one sky, chosen as typical" : "just one random sky";
+  return (
+    `The naive arrow is ${Math.round(miss(naive))}° from the true direction, and the conditional ` +
+    `one ${Math.round(miss(conditional))}°. This is ${which}: try a new one.`
+  );
+}
+
 /** Sets the view up, and returns its `draw`. */
 export function surveyView(root, { current, update }) {
   const parts = partsOf(root),
-    alarms = new Map();
+    alarms = new Map(),
+    nearer = new Map();
   let sky, skyKey;
   parts.dial.append(
     ...dial([
@@ -71,6 +95,22 @@ export function surveyView(root, { current, update }) {
     return arrow(say.directionOf(best), kind, p < say.LEVEL);
   }
 
+  function alarmsText() {
+    const fooled = (k) => [...alarms.values()].filter((p) => p[k] < say.LEVEL).length;
+    return (
+      `False alarms in your ${say.counted(alarms.size, "survey")} of unclustered skies: ` +
+      `naive ${fooled(0)}, conditional ${fooled(1)}.`
+    );
+  }
+
+  function nearerText() {
+    const wins = [...nearer.values()].filter(Boolean).length;
+    return (
+      `Nearer the truth in your ${say.counted(nearer.size, "survey")} of clustered skies: ` +
+      `naive ${nearer.size - wins}, conditional ${wins}.`
+    );
+  }
+
   function draw(state) {
     const { planted } = state,
       key = `${state.sky} ${planted}`;
@@ -90,6 +130,7 @@ export function surveyView(root, { current, update }) {
     parts.found.replaceChildren(
       ...found.map((object) => marker(object, place(object), 2.2)),
       ...perihelia(found),
+      ...(planted ? trueDirection() : []),
       report("naive", naive, naive?.p, () => say.fromLog(-naive.gain), planted),
       report("conditional", best, test?.p, () => say.pText(test), planted),
     );
@@ -101,12 +142,13 @@ export function surveyView(root, { current, update }) {
       found.length,
       (n) => `The fields hold ${n} of ${sky.length} simulated objects, whose perihelia ${truth}.`,
     );
-    if (enough && !planted) alarms.set([key, state.width, state.field].join(), [naive.p, test.p]);
-    const fooled = (k) => [...alarms.values()].filter((p) => p[k] < say.LEVEL).length;
-    parts.tally.hidden = !alarms.size;
-    parts.tally.textContent =
-      `False alarms in your ${say.counted(alarms.size, "survey")} of unclustered skies: ` +
-      `naive ${fooled(0)}, conditional ${fooled(1)}.`;
+    parts.misses.textContent = enough && planted ? missesText(naive, best, state.sky) : "";
+
+    const survey = [key, state.width, state.field].join();
+    if (enough && planted) nearer.set(survey, miss(best) < miss(naive));
+    if (enough && !planted) alarms.set(survey, [naive.p, test.p]);
+    parts.tally.hidden = !(planted ? nearer : alarms).size;
+    parts.tally.textContent = planted ? nearerText() : alarmsText();
   }
   return { draw };
 }

@@ -1,4 +1,4 @@
-// Reading a report's objects.csv. Nothing here, or anywhere in the explorer, uses the network.
+// Reading a report's objects.csv or results.json. Nothing in the explorer uses the network.
 
 import { DEGREE, distance, varpi, wrap } from "./orbit.js";
 
@@ -53,14 +53,24 @@ function readObject(cells) {
   return { name: cells.designation.replace(/^'(?=[=+\-@\t\r])/, ""), ...orbit };
 }
 
-/** The objects in the file's bytes. Their ids are row numbers, so no name reaches the address. */
-export function readObjects(bytes) {
-  let text;
-  try {
-    text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    throw new FileError("it is not UTF-8 text, as a report's objects.csv is");
-  }
+/** Objects from `records`, each with its `cells` and a `place` to name in an error. */
+function readRecords(records) {
+  const places = new Map();
+  return records.map(({ place, cells }, k) => {
+    try {
+      const object = readObject(cells);
+      if (places.has(object.name)) {
+        throw new FileError(`the name is on ${places.get(object.name)} too`);
+      }
+      places.set(object.name, place);
+      return { ...object, id: `row ${k + 1}`, groups: ["file"] };
+    } catch (error) {
+      throw error instanceof FileError ? new FileError(`${place}: ${error.message}`) : error;
+    }
+  });
+}
+
+function fromCsv(text) {
   const [first, ...rows] = parse(text),
     header = first?.cells.map((name) => name.trim()) ?? [];
   const missing = ["designation", ...NUMBERS].filter((name) => !header.includes(name));
@@ -73,19 +83,51 @@ export function readObjects(bytes) {
   if (twice) throw new FileError(`two columns are called ${twice}`);
   if (!rows.length) throw new FileError("it has a header but no objects");
 
-  const lines = new Map();
-  return rows.map(({ line, cells }, k) => {
-    try {
-      if (cells.length !== header.length) {
-        throw new FileError(`${cells.length} cells, where the header has ${header.length}`);
-      }
-      const object = readObject(Object.fromEntries(header.map((name, j) => [name, cells[j]])));
-      if (lines.has(object.name))
-        throw new FileError(`the name is on line ${lines.get(object.name)} too`);
-      lines.set(object.name, line);
-      return { ...object, id: `row ${k + 1}`, groups: ["file"] };
-    } catch (error) {
-      throw error instanceof FileError ? new FileError(`line ${line}: ${error.message}`) : error;
+  const records = rows.map(({ line, cells }) => {
+    if (cells.length !== header.length) {
+      throw new FileError(
+        `line ${line}: ${cells.length} cells, where the header has ${header.length}`,
+      );
     }
+    const named = Object.fromEntries(header.map((name, j) => [name, cells[j]]));
+    return { place: `line ${line}`, cells: named };
   });
+  // Reports of earlier releases have no such column, and rows joined from two reports may differ.
+  const scales = new Set(records.map(({ cells }) => Number(cells.prior_scale)));
+  const priorScale = scales.size === 1 && [...scales][0] > 0 ? [...scales][0] : undefined;
+  return { objects: readRecords(records), report: { priorScale, warnings: [] } };
+}
+
+function fromJson(text) {
+  let results;
+  try {
+    results = JSON.parse(text);
+  } catch {
+    throw new FileError("it is not complete JSON, as a report's results.json is");
+  }
+  const { objects: names, geometry, verdict, warnings, parameters } = results;
+  const whole = (column) => Array.isArray(column) && column.length === names?.length;
+  if (!whole(names) || !names.length || !NUMBERS.every((key) => whole(geometry?.[key]))) {
+    throw new FileError("it does not hold an orbit for each object. Open the report's objects.csv");
+  }
+  const records = names.map((name, k) => {
+    const cells = Object.fromEntries(NUMBERS.map((key) => [key, String(geometry[key][k])]));
+    return { place: `object ${k + 1}`, cells: { ...cells, designation: String(name) } };
+  });
+  const report = { verdict, warnings: [warnings ?? []].flat(), priorScale: parameters?.prior_scale };
+  return { objects: readRecords(records), report };
+}
+
+/**
+ * The `objects` in a file's bytes, and what it says of its `report`: its `priorScale`, `verdict`
+ * and `warnings`, where it has them. The ids are row numbers, so no name reaches the address.
+ */
+export function readReport(bytes) {
+  let text;
+  try {
+    text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    throw new FileError("it is not UTF-8 text, as a report's files are");
+  }
+  return text.trimStart().startsWith("{") ? fromJson(text) : fromCsv(text);
 }
