@@ -32,15 +32,17 @@ Row = dict[str, Any]
 
 
 def geometry(orbit: Elements, epoch_jd: Array | float, jd: Array, error: Array) -> list[Row]:
-    """The columns that we compute. There are no names, nodes or magnitudes."""
+    """The columns that we compute. There are no names or magnitudes."""
+    anomaly = detect(orbit, epoch_jd, jd).anomaly
     columns = {
         "a_au": orbit.a.round(4),
         "e": orbit.e.round(4),
         "i_deg": np.degrees(orbit.i).round(3),
         "varpi_deg": np.degrees(orbit.varpi).round(3),
-        "anomaly_deg": np.degrees(detect(orbit, epoch_jd, jd).anomaly).round(3),
+        "anomaly_deg": np.degrees(anomaly).round(3),
         "anomaly_error_deg": error.round(3),
         "year": (2000 + (jd - 2451545) / 365.25).round(1),
+        "from_node_deg": np.degrees(wrap(orbit.peri + anomaly)).round(2),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

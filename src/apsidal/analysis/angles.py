@@ -16,8 +16,8 @@ from apsidal.orbits import Array, Elements
 
 #: The number of angles that are tested, by which a p-value is corrected: ϖ, Ω and ω.
 TRIALS = 3
-#: Inside this semimajor axis, in au, the plane that the known planets force on an orbit can lie
-#: more than about a quarter of a degree from their own.
+#: Inside this semimajor axis, in au, the plane that the known planets force on an orbit lies more
+#: than 0.15° from their own. At 43 au it is 0.9° away.
 WARPED_WITHIN_AU = 50
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from apsidal._support.files import bundled
 from apsidal.geometry import Detections, on_circle
-from apsidal.orbits import Array, distance, mean_from_true, mean_motion, true_anomaly, wrap
+from apsidal.orbits import Array, Elements, distance, mean_from_true, mean_motion, true_anomaly, wrap
 
 SURVEYS = ("DES", "OSSOS")
 #: Groups that precession should have mixed, and groups on which a known planet leaves its mark.
@@ -44,6 +44,17 @@ def detections(objects: Table, years_later: ArrayLike = 0) -> Detections:
     moved = mean_motion(a) * 365.25 * np.asarray(years_later)
     nu = true_anomaly(mean_from_true(nu, e) + moved, e)
     return on_circle(varpi + nu, nu, distance(a, e, nu))
+
+
+def orbits(objects: Table) -> Elements:
+    """Rows of :func:`load` as ecliptic orbits, with their mean anomalies at detection."""
+    i, varpi, nu, from_node = (
+        np.radians(np.asarray(objects[key]))
+        for key in ("i_deg", "varpi_deg", "anomaly_deg", "from_node_deg")
+    )
+    a, e = np.asarray(objects["a_au"]), np.asarray(objects["e"])
+    peri = from_node - nu
+    return Elements(a, e, i, varpi - peri, peri, mean_from_true(nu, e))
 
 
 def with_errors(objects: Table, rng: np.random.Generator) -> Table:

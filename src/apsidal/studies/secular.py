@@ -47,11 +47,20 @@ def couplings(a: ArrayLike, planets: Planets) -> tuple[Array, Array]:
 
     A planet at exactly ``a`` is taken to be the body itself, and left out.
     """
+    return precession_by_each(a, planets).sum(axis=-1), _coupling(2, a, planets)
+
+
+def precession_by_each(a: ArrayLike, planets: Planets) -> Array:
+    """Each planet's part Aⱼ of the rate of free precession, with shape (..., planets)."""
+    return _coupling(1, a, planets)
+
+
+def _coupling(order: int, a: ArrayLike, planets: Planets) -> Array:
     a = np.asarray(a, dtype=float)[..., None]
     outer = np.maximum(a, planets.a)
     alpha = np.where(a == planets.a, 0, np.minimum(a, planets.a) / outer)
     scale = 365.25 * mean_motion(a, GM_SUN) / 4 * planets.mass * alpha * a / outer
-    return (scale * laplace(1, alpha)).sum(axis=-1), scale * laplace(2, alpha)
+    return scale * laplace(order, alpha)
 
 
 def modes(planets: Planets) -> tuple[Array, Complex]:
