@@ -28,6 +28,7 @@ parts:
       - file: notebooks/evidence
       - file: notebooks/breakdown
       - file: notebooks/controls
+      - file: notebooks/angles
       - file: notebooks/stability
       - file: notebooks/forecast
       - file: notebooks/planet

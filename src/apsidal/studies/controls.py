@@ -6,7 +6,15 @@ from numpy.typing import ArrayLike
 
 from apsidal._support.files import bundled
 from apsidal.geometry import Detections, on_circle
-from apsidal.orbits import Array, Elements, distance, mean_from_true, mean_motion, true_anomaly, wrap
+from apsidal.orbits import (
+    Array,
+    Elements,
+    distance,
+    mean_from_true,
+    mean_motion,
+    true_anomaly,
+    wrap,
+)
 
 SURVEYS = ("DES", "OSSOS")
 #: Groups that precession should have mixed, and groups on which a known planet leaves its mark.
