@@ -64,7 +64,7 @@ def build(book: Path, values: dict[str, Any]) -> Path:
         # Its closing words would give the address of the scratch folder.
         with subprocess.Popen(command, cwd=book, stdout=subprocess.PIPE) as run:
             for line in run.stdout or ():
-                if line.startswith(b"reading sources"):
+                if b"reading sources" in line:
                     print(line.decode(errors="replace").rstrip(), file=sys.stderr)
         if run.returncode:
             sys.exit("apsidal: error: the edition could not be built; the cause is above")

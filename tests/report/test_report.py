@@ -7,11 +7,13 @@ import signal
 import subprocess
 import sys
 from html.parser import HTMLParser
+from string import Template
 
 import matplotlib
 import numpy as np
 import pytest
 from astropy.table import Table
+from browsing import chromium
 from matplotlib.figure import Figure
 from parameters import defaults
 
@@ -80,6 +82,7 @@ def test_the_manual_names_every_file_and_key(folder):
     record = json.loads((folder / "results.json").read_text())
     names = [*contents(folder), *record, *record["simple"], *record["conditional_3d"]]
     names += [*record["inbound"], *record["orbit_errors"], *record["geometry"]]
+    names += [*record["angles"], *record["angles"]["peri"]]
     assert [n for n in [*names, *record["a_min_scan"]["2d"]] if f"`{n}`" not in manual] == []
     assert [path.read_bytes()[:5] for path in folder.glob("*.pdf")] == [b"%PDF-"] * 9
 
@@ -92,6 +95,30 @@ def test_the_page_stands_alone_and_names_stay_text(folder):
     assert len({image["alt"] for image in images}) == 9
     assert set(NAMES) <= set(page.texts)
     assert any("not above 170 au" in text for text in page.texts)
+
+
+def test_the_node_and_the_argument_of_perihelion_are_on_the_page_and_in_the_csv(folder):
+    angles = json.loads((folder / "results.json").read_text())["angles"]
+    texts = Page((folder / "report.html").read_text(encoding="utf-8")).texts
+    rows = list(csv.DictReader((folder / "results.csv").read_text().splitlines()))
+    for row, (name, fit) in zip(rows[3:], angles.items(), strict=True):
+        assert (row["method"], float(row["p"])) == (name, fit["p_exact"])
+        assert f"{fit['z']:.2f}" in texts[texts.index("Other angle") :][:25]
+
+
+@pytest.mark.book  # it needs the browser that the book's tests do
+def test_the_main_tables_fit_a_phone(tmp_path):
+    """Three objects are separated, which puts the longest words in the cells."""
+    frame = Template(bundled("src/apsidal/report/page.html").read_text())
+    reports = (report_on("SCT26", a_min=a_min) for a_min in (None, 750))
+    names = ("summary", "angles", "evidence", "table1", "limits", "scan_summary")
+    tables = [each.show(name) for each in reports for name in names]
+    body = "".join(table._repr_html_() for table in tables)
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 360, "height": 700})
+        page.set_content(frame.substitute(title="", body=body))
+        spill = "all => all.map(grid => grid.scrollWidth - grid.clientWidth)"
+        assert page.eval_on_selector_all(".apsidal-grid", spill) == [0] * 12
 
 
 def test_names_stay_text_in_csv_and_the_objects_read_back(folder):

@@ -1,11 +1,14 @@
 """The paper's Figure 3, with a reader's own sample beside the published ones."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from apsidal import figures
 from apsidal.catalogue import Sample, load_sample
+from apsidal.orbits import Array
 from apsidal.studies.table1 import Overlap
 
 #: How each published object is drawn, by the first sample that held it.
@@ -52,17 +55,23 @@ def figure_3(ax: Axes, own: Sample | None = None, label: str = "your sample") ->
     figures.name_points(ax, *points.T, texts, size=8.5, reach=1 if own is None else 5)
 
 
-def _add_own(ax: Axes, own: Sample, overlap: Overlap, left_out: np.ndarray, label: str) -> None:
+def _add_own(ax: Axes, own: Sample, overlap: Overlap, left_out: Array, label: str) -> None:
     """Mark the new objects, and cross out the points ``left_out``, shape (M, 2)."""
     new = own.elements[overlap.is_new]
-    style = {"label": f"New in {label}", "color": figures.PINK}
+    style: dict[str, Any] = {"label": f"New in {label}", "color": figures.PINK}
     if len(new.a) > 300:
         figures.varpi_against_a(ax, new, s=4, lw=0, zorder=0, rasterized=True, **style)
     elif len(new.a):
-        size = 100 if len(new.a) <= MAX_NAMED else 50
-        figures.varpi_against_a(ax, new, marker="*", s=size, edgecolor="black", lw=0.5, **style)
+        style |= {"s": 100} if len(new.a) <= MAX_NAMED else {"s": 50, "zorder": 0}
+        figures.varpi_against_a(ax, new, marker="*", edgecolor="black", lw=0.5, **style)
     if len(left_out) and not overlap.is_new.all():
-        cross = {"marker": "x", "s": 70, "color": "black", "lw": 0.8, "clip_on": False}
+        cross: dict[str, Any] = {
+            "marker": "x",
+            "s": 70,
+            "color": "black",
+            "lw": 0.8,
+            "clip_on": False,
+        }
         ax.scatter(*left_out.T, label=f"Not in {label}", **cross)
     low, high = ax.get_ylim()
     if high > 100 * low:

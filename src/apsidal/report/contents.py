@@ -41,6 +41,23 @@ class Markup(str):
         return str(self)
 
 
+class Wide(Grid):
+    """A table too wide for a phone, where the page's style shows each row as a labelled block."""
+
+    def _repr_html_(self) -> str:
+        header = [html.escape(str(title)) for title in self.header]
+        head = "".join(f"<th>{title}</th>" for title in header)
+        body = ""
+        for row in self.rows:
+            pairs = zip(header, map(html.escape, map(str, row)), strict=True)
+            cells = "".join(f'<td data-label="{title}">{text}</td>' for title, text in pairs)
+            body += f"<tr>{cells}</tr>"
+        return (
+            '<div class="apsidal-grid stacks tex2jax_ignore mathjax_ignore"><table>'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        )
+
+
 class Report:
     """Everything computed for one sample, from a mapping that holds the notebook's parameters."""
 
@@ -113,6 +130,8 @@ class Report:
     def table(self, name: str) -> Grid:
         """One of the tables that the terminal shows too."""
         grid = getattr(tables, name)(self.result)
+        if name in ("summary", "angles", "limits"):
+            return Wide(grid.header, grid.rows)
         known = self.result.orbit_errors.conditional_3d
         empty = Grid(grid.header[:1], [["none" if known else "not known: no orbit has an error"]])
         return shortened(grid, MAX_ROWS, "results.json") if grid.rows else empty
@@ -132,12 +151,14 @@ class Report:
         if not (found := self.weighing):
             return _paragraphs(self.planets_verdict)
         notes = [textwrap.shorten(note, 600) for note in found.notes()]  # they name objects
-        table = found.table()._repr_html_()
+        grid = found.table()
+        table = Wide(grid.header, grid.rows)._repr_html_()
         return Markup(_paragraphs(found.verdict) + table + _paragraphs(*notes, LEGEND))
 
     def table1(self) -> Grid:
         """The paper's Table 1, with a column for this sample."""
-        return manuscript.as_grid(manuscript.columns(self.result, self.label))
+        grid = manuscript.as_grid(manuscript.columns(self.result, self.label))
+        return Wide(grid.header, grid.rows)
 
     def provenance(self) -> Grid:
         """What was read, with every assumption."""
@@ -181,7 +202,7 @@ class Report:
                 p = self.result.fits[fit].p_exact
             limit = [f"{scan.a_min[scan.best]:g}", n, f"{scan.z[scan.best]:.2f}"]
             rows.append([fit, *limit, f"{p:#.3g}", f"{scan.p_global:#.3g}"])
-        return Grid(["Fit", "Best limit (au)", "N", "Z", "p at that limit", "Corrected p"], rows)
+        return Wide(["Fit", "Best limit (au)", "N", "Z", "p at that limit", "Corrected p"], rows)
 
     def write(self, output_dir: str | Path, extra: Mapping[str, bytes]) -> Grid:
         """Write the tables and ``extra`` files, all or none, and list them."""
