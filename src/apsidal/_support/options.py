@@ -23,7 +23,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 DATES = ("first_obs", "discovery", "designation", "epoch")
 #: The unit that goes with each placeholder in a flag's help.
-UNITS = {"AU": "au", "YR": "yr", "DEG": "deg"}
+UNITS = {
+    "AU": "au",
+    "YR": "yr",
+    "DEG": "deg",
+    "M_EARTH": "M_earth",
+    "DENSITY": "solMass / pc3",
+    "YR/AU": "yr / au",
+}
 
 
 def option(default: Any, help: str, **argparse_settings: Any) -> Any:
