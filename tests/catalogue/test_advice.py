@@ -36,7 +36,7 @@ REFUSED = {
     "are they radians": lambda: changed("i om w ma", lambda angle: np.radians(float(angle))),
     "over 10⁷ au": lambda: changed("a", lambda a: float(a) * AU_KM),
     "mentions km/s": lambda: (
-        "# In km and km/s\n"
+        "# Written out by our code in km and km/s\n"
         + delimited(w.states(SCT26, change=lambda x: x * np.repeat([AU_KM, AU_KM / 86400], 3)))
     ),
     "is labelled JD": with_tp_as_mjd_labelled_jd,
@@ -95,3 +95,42 @@ def test_a_bad_row_that_a_cut_rejects_is_named(cut, load):
     with pytest.warns(InputWarning, match=r"dropped bad rows.* line 3 \(2021 DK18\): i = 'x'"):
         load(rows, **cut)
     assert len(load(rows, exclude="2021 DK18").table) == 24
+
+
+def unknown(rows):
+    return [row | {"designation": f"new {k}"} for k, row in enumerate(rows)]
+
+
+def with_tp():
+    return plain(columns=[key.replace("ma", "tp") for key in w.PLAIN])
+
+
+@pytest.mark.parametrize("key", ["a", "e", "i", "om", "ma", "epoch", "tp"])
+def test_a_column_whose_values_fit_is_offered_whatever_its_header(key, load):
+    rows = unknown(with_tp() if key == "tp" else plain())
+    odd = [row | {"H": 6.5, "albedo": 0.1} for row in renamed(rows, **{key: "col7"})]
+    with pytest.raises(InputError, match="pass --column [a-z_]+=col7$") as error:
+        load(odd)
+    assert all(load(odd, **follow_advice(error.value)).table["q"] == load(rows).table["q"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("mag", lambda k: 20 + k / 10),
+        ("m_app", lambda k: 20 + k / 10),
+        ("t_p2", lambda k: 6 + k / 10),
+        ("time", lambda k: f"{2000 + k}-03-14"),
+        ("col7", lambda k: 14.0 * k),
+    ],
+)
+def test_a_column_whose_values_are_no_anomaly_is_not_offered_as_one(header, cell, load):
+    rows = unknown(plain(columns=[key for key in w.PLAIN if key != "ma"]))
+    with pytest.raises(InputError, match="Name each with --column FIELD=HEADER$"):
+        load([row | {header: cell(k)} for k, row in enumerate(rows)])
+
+
+def test_a_column_that_the_census_refutes_is_not_offered(load):
+    rows = renamed(changed("om", lambda node: (float(node) + 90) % 360), om="col7")
+    with pytest.raises(InputError, match="Name each with --column FIELD=HEADER"):
+        load(rows)

@@ -193,7 +193,9 @@ def test_a_frame_or_unit_that_is_stated_twice(load):
 def test_the_advice_on_an_unknown_frame_covers_the_plane(load, same_orbits):
     rows = w.states(SCT26, change=lambda state: TO_EQUATOR.apply(state.reshape(2, 3)).ravel())
     with pytest.raises(InputError, match="'J2000'; pass --frame, and --plane equatorial unless"):
-        load(unknown := [row | {"frame": "J2000"} for row in rows])
+        load(unknown := [row | {"frame": "J2000"} for row in rows], skip_census_check=True)
+    with pytest.warns(InputWarning, match="as if with --plane equatorial"):
+        same_orbits(load(unknown))
     same_orbits(load(unknown, frame="heliocentric", plane="equatorial"))
     same_orbits(load([row | {"frame": "heliocentric equatorial"} for row in rows]))
 

@@ -81,10 +81,13 @@ def test_a_partial_epoch_is_refused(load):
 
 def test_with_no_date_it_stops_and_offers_only_what_would_work(load):
     with pytest.raises(InputError, match="(?s)no first_obs date.*pass --date designation") as error:
-        load(UNDATED).detection_jd()
+        load(UNDATED, skip_census_check=True).detection_jd()
     assert "--date discovery" not in str(error.value) and "--exclude" not in str(error.value)
-    with pytest.raises(InputError, match="(?s)date for 2021 DK18. .*--date first_obs,discovery.*--exclude"):
-        load([row | {"discovery": "2021-01-01"} for row in plain(3, first_obs="")]).detection_jd()
+    with pytest.raises(
+        InputError, match="(?s)date for 2021 DK18. .*--date first_obs,discovery.*--exclude"
+    ):
+        rows = [row | {"discovery": "2021-01-01"} for row in plain(3, first_obs="")]
+        load(rows, skip_census_check=True).detection_jd()
 
 
 @pytest.mark.parametrize(

@@ -178,7 +178,7 @@ def test_a_format_that_is_parsed_whole_has_a_lower_limit(load, monkeypatch):
         load(w.sbdb_query(plain()))
 
 
-@pytest.mark.parametrize("stage", ["parse", "interpret"])
+@pytest.mark.parametrize("stage", ["parse", "understand"])
 def test_running_out_of_memory_names_the_file(stage, load, monkeypatch):
     def exhausted(*_):
         raise MemoryError

@@ -19,7 +19,7 @@ from apsidal.orbits import state_from_elements, wrap
         ("sbdb_export.csv", 77, True),
         ("mpc_extended.json", 128, True),
         ("mpc_orbits.txt", 53, True),
-        ("sbdb_query.json", 26, False),
+        ("sbdb_query.json", 26, True),
         ("des_y6.fits", 814, False),
         ("sorcha_orbits.csv", 1000, False),
     ],
@@ -30,7 +30,9 @@ def test_every_row_is_read_and_a_missing_date_is_named(reference, name, count, d
     if dated:
         assert (sample.table["first_obs_jd"] < sample.table["epoch_jd"] + 400).all()
     else:
-        with pytest.raises(InputError, match="(?s)no first_obs date.*--date designation"):
+        with pytest.raises(
+            InputError, match="(?s)no first_obs date.*--date (first_obs,)?designation"
+        ):
             sample.detection_jd()
 
 

@@ -1,4 +1,4 @@
-"""Whatever a file says of its centre, plane, units or epoch is used, or stops the run."""
+"""Whatever a file says of its centre, plane, units or epoch is used, answered or asked about."""
 
 import io
 import json
@@ -80,7 +80,7 @@ PLACES = {
 @pytest.mark.parametrize("place", PLACES)
 def test_a_mention_anywhere_stops_the_run_until_it_is_settled(place, load):
     assert not is_barycentric(load(PLACES[place]("perihelia of heliocentric orbits")))
-    content = PLACES[place]("orbits about the barycentre")
+    content = PLACES[place]("probably barycentric")
     with pytest.raises(InputError, match="mentions barycentric") as error:
         load(content)
     assert is_barycentric(load(content, **follow_advice(error.value)))
@@ -88,23 +88,52 @@ def test_a_mention_anywhere_stops_the_run_until_it_is_settled(place, load):
         assert not is_barycentric(load(content, frame="heliocentric"))
 
 
+@pytest.mark.parametrize("place", ["title", "footnote", "JSON entry", "ECSV", "FITS", "VOTable"])
+def test_a_plain_statement_is_used_unless_the_user_says_otherwise(place, load):
+    content = PLACES[place]("orbits about the barycentre")
+    assert is_barycentric(load(content))
+    with pytest.warns(InputWarning, match="read as heliocentric, though .* mentions barycentric"):
+        assert not is_barycentric(load(content, frame="heliocentric"))
+
+
+@pytest.mark.parametrize("place", ["column of notes", "another sheet"])
+def test_text_that_may_be_about_other_rows_is_never_a_statement(place, load):
+    with pytest.raises(InputError, match="mentions barycentric"):
+        load(PLACES[place]("Barycentric elements"))
+
+
+@pytest.mark.parametrize("place", ["title", "footnote", "column of notes", "unread header"])
+def test_a_statement_answers_a_mention(place, load):
+    sample = load(f"# Heliocentric elements\n{PLACES[place]('probably barycentric')}")
+    assert not is_barycentric(sample)
+    assert any("stated to be heliocentric" in note for note in sample.notes)
+
+
 def test_a_dataframes_attributes_are_read():
     frame = w.table(ROWS).to_pandas()
     frame.attrs["origin"] = "SSB"
-    with pytest.raises(InputError, match="'origin: SSB' mentions barycentric"):
-        load_sample(frame)
+    assert is_barycentric(load_sample(frame))
 
 
 def test_a_footnote_is_read_even_if_it_is_skipped_as_a_bad_row(load):
-    with pytest.raises(InputError, match="mentions barycentric"):
-        load(f"{CSV}All are barycentric\n", skip_bad_rows=True)
+    with pytest.warns(InputWarning):
+        assert is_barycentric(load(f"{CSV}All are barycentric\n", skip_bad_rows=True))
 
 
 def test_every_doubt_is_raised_at_once(load):
+    rows = [row | {"ma": np.radians(float(row["ma"]))} for row in ROWS]
     with pytest.raises(InputError) as error:
-        load(f"# Barycentric ICRF elements, with M in radians\n{CSV}")
-    expected = {"frame": "barycentric", "plane": "equatorial", "unit": ["rad"]}
+        load(f"# Probably barycentric, perhaps equatorial, with ma in radians\n{delimited(rows)}")
+    expected = {"frame": "barycentric", "plane": "equatorial", "unit": ["mean_anomaly=rad"]}
     assert follow_advice(error.value) == expected
+
+
+def test_a_files_name_only_warns(save):
+    with pytest.warns(InputWarning, match="name mentions barycentric"):
+        assert not is_barycentric(load_sample(save(CSV, "tnos_bary.csv")))
+    load_sample(save(CSV, "tnos_bary.csv"), frame="heliocentric")
+    load_sample(save(f"# Heliocentric\n{CSV}", "tnos_bary.csv"))
+    load_sample(save(delimited(plain()), "tnos_bary.csv"))
 
 
 @pytest.mark.parametrize(
@@ -217,20 +246,6 @@ def test_a_readme_is_read_whole_and_may_describe_several_files(files, save):
     assert is_barycentric(load_sample(path, **follow_advice(error.value)))
 
 
-@pytest.mark.parametrize(
-    ("title", "meaning"),
-    [
-        ("Barycentric elements, with the right ascension at discovery", "barycentric"),
-        ("Equatorial elements; the declination is at discovery", "equatorial"),
-        ("Equatorial, so om is the right ascension of the ascending node", "equatorial"),
-        ("Angles are in radians. Right ascensions are in hours", "rad"),
-    ],
-)
-def test_a_sky_position_in_a_title_does_not_hide_the_rest_of_it(title, meaning, load):
-    with pytest.raises(InputError, match=f"mentions {meaning}"):
-        load(f"# {title}\n{CSV}")
-
-
 def test_the_last_word_of_a_sheet_does_not_run_into_its_name(load):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.title = "orbits"
@@ -238,8 +253,7 @@ def test_the_last_word_of_a_sheet_does_not_run_into_its_name(load):
     for cells in (ROWS[0], *(row.values() for row in ROWS), footnote):
         book.active.append(list(cells))
     book.save(file)
-    with pytest.raises(InputError, match="mentions barycentric"):
-        load(file.getvalue())
+    assert is_barycentric(load(file.getvalue()))
 
 
 @pytest.mark.parametrize(("header", "other"), [("is_heliocentric", "bary"), ("ecliptic?", "equat")])

@@ -21,7 +21,7 @@ FIELDS = {
     "designation": ("text", "fullname designation principaldesig provisionaldesignation provid "
                     "unpackedprimaryprovisionaldesignation packedprimaryprovisionaldesignation "
                     "readabledesignation fulldesignation pdes desig des mpcdesignation mpcdes mpc "
-                    "packeddesignation packed objectname object "
+                    "provdes packeddesignation packed objectname object "
                     "targetname target objid oid objectid tno id"),
     "name": ("text", "name"),
     "number": ("text", "number mpcnumber permid ssobjectid"),
@@ -33,7 +33,7 @@ FIELDS = {
     "node": ("angle", "node om lan ascendingnode ascnode longnode longascnode lonnode bigomega "
              "raan longitudeofascendingnode longitudeoftheascendingnode"),
     "peri": ("angle", "peri w argperi aop argumentofperihelion argofperihelion argperihelion "
-             "argumentofperiapsis argp periarg omega ω"),
+             "argumentofperiapsis argp argper periarg omega ω"),
     "varpi": ("angle", "varpi pomega longperi longitudeofperihelion π"),
     "mean_anomaly": ("angle", "meananomaly ma m meananom meananomalyatepoch m0"),
     "true_anomaly": ("angle", "trueanomaly trueanom ta nu ν f"),
@@ -52,7 +52,7 @@ FIELDS = {
     "sigma_a": ("length", "sigmaa asigma aerr aunc"),
     "distance": ("length", "distance dist rhelio rau"),
     "ra": ("angle", "ra rightascension"), "dec": ("angle", "dec de declination"),
-    "frame": ("text", "frame format center centre"),
+    "frame": ("text", "frame format center centre centralbody"),
     "equinox": ("text", "equinox"),
 }  # fmt: skip
 #: The endings that a header of each kind may have, and the unit that each stands for.
@@ -127,11 +127,17 @@ def recognise(header: str) -> Match | None:
     return None
 
 
+def leaf(header: str) -> str:
+    """The last part of a nested column's header, such as the ``a`` of ``elements.a``."""
+    return header.rpartition(".")[2]
+
+
 def _as_named(field: str, header: str, place: int) -> Match:
     """A column whose field is given. Its header may still give a unit and a centre."""
-    usual = recognise(header)
+    usual = recognise(header) or recognise(leaf(header))
     if usual and FIELDS[usual.field][0] == FIELDS[field][0]:  # an angle for an angle, and so on
-        return Match(field, header, usual.unit, usual.frame, named=True, place=place)
+        frame = usual.frame or _centre_in(header)
+        return Match(field, header, usual.unit, frame, named=True, place=place)
     unit = re.search(UNIT_WORD, header.lower())
     return Match(field, header, unit and unit[0], _centre_in(header), named=True, place=place)
 
@@ -203,13 +209,15 @@ def assign(
         else match
         for match in guessed
     ]
-    guessed, found = _in_one_frame(guessed, frame), {}
+    guessed = _in_one_frame(guessed, frame)
+    found = {}
     for field in FIELDS:
         columns = [match for match in given if match.field == field]
-        if columns := columns or _best_first([match for match in guessed if match.field == field]):
-            if headers.count(header := columns[0].header) > 1:
-                raise InputError(
-                    f"two columns called {header!r} both look like {field}; rename one"
-                )
-            found[field] = columns
+        columns = columns or _best_first([match for match in guessed if match.field == field])
+        if not columns:
+            continue
+        header = columns[0].header
+        if headers.count(header) > 1:
+            raise InputError(f"two columns called {header!r} both look like {field}; rename one")
+        found[field] = columns
     return found

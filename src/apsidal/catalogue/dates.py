@@ -64,9 +64,12 @@ def calendar_jd(text: str, order: str | None) -> tuple[float, float]:
         return julian(100 * century + int(text[1:3]), month, day)
     if match := re.fullmatch(r"(M?JD) ?(\d+\.?\d*)", text, re.I):
         return DAY_ZERO[match[1].lower()] + float(match[2]), 0
+    if match := re.fullmatch(r"J(\d{4}(\.\d*)?)", text):  # a Julian epoch
+        return 2451545 + (float(match[1]) - 2000) * 365.25, 0
     if match := re.fullmatch(r"(\d{4}) ?[-–] ?\d{4}", text):  # an arc starts in its first year
         return julian(int(match[1]))
-    bare, hours = re.sub(r"^'|^A\.D\. | ?(UTC?|GMT|TDB|TT)$", "", text), 0.0
+    bare = re.sub(r"^'|^A\.D\. | ?(UTC?|GMT|TDB|TT)$", "", text)
+    hours = 0.0
     if clock := CLOCK.search(bare):
         hour, minute, second, half, zone, zone_minutes = clock.groups("0")
         hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half.upper() == "PM")
@@ -167,7 +170,9 @@ def read_dates(
         count = "mjd"  # as a spreadsheet's day numbers, these would all be after 2036
     cells = values if column.dtype.kind in "fiu" else np.array(as_text(column))
     distinct, first, inverse = np.unique(cells, return_index=True, return_inverse=True)
-    read, errors, kinds = np.full((len(distinct), 2), np.nan), {}, set()
+    read = np.full((len(distinct), 2), np.nan)
+    errors = {}
+    kinds = set()
     for k, (cell, value) in enumerate(zip(distinct.tolist(), values[first].tolist(), strict=True)):
         try:
             if not np.isnan(value):

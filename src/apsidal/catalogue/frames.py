@@ -5,6 +5,8 @@ from astropy.coordinates import get_body_barycentric_posvel
 from astropy.time import Time
 from numpy.typing import ArrayLike
 
+from apsidal._support.ecliptic import OBLIQUITY as OBLIQUITY
+from apsidal._support.ecliptic import ecliptic_from_equatorial as ecliptic_from_equatorial
 from apsidal._support.units import plain
 from apsidal.orbits import (
     GM_SUN,
@@ -14,15 +16,6 @@ from apsidal.orbits import (
     elements_from_state,
     state_from_elements,
 )
-
-#: The obliquity that defines JPL's J2000 ecliptic, 84381.448 arcseconds.
-OBLIQUITY = np.radians(84381.448 / 3600)
-
-
-def ecliptic_from_equatorial(vector: Array) -> Array:
-    """Turn ICRF equatorial vectors, shape (..., 3), into the J2000 ecliptic frame."""
-    cos, sin = np.cos(OBLIQUITY), np.sin(OBLIQUITY)
-    return vector @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
 
 
 def body_state(body: str, jd: ArrayLike) -> tuple[Array, Array]:

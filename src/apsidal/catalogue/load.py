@@ -1,10 +1,7 @@
 """Gather a sample from bundled lists, files and tables."""
 
-import csv
-import io
 import os
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -14,17 +11,17 @@ import numpy as np
 from astropy.table import QTable, Table
 
 from apsidal._support.errors import InputError
-from apsidal._support.files import bundled
 from apsidal._support.options import SampleOptions, takes
+from apsidal.catalogue import census
+from apsidal.catalogue.census import BUNDLED, Part, combined
 from apsidal.catalogue.columns import FIELDS
-from apsidal.catalogue.dates import calendar_jd
-from apsidal.catalogue.meaning import advice, known
 from apsidal.catalogue.meaning.barycentric import ANGLES
 from apsidal.catalogue.meaning.fields import Fields
-from apsidal.catalogue.meaning.interpret import LacksColumns, interpret
-from apsidal.catalogue.raw import COVARIANCE_SHAPES, Raw, Rows, listing, take, warn
-from apsidal.catalogue.readers import parse, tables, with_conventions
+from apsidal.catalogue.meaning.understand import census_offer, understand
+from apsidal.catalogue.raw import COVARIANCE_SHAPES, Column, Raw, Rows, take, warn
+from apsidal.catalogue.readers import parse, parse_names, tables, with_conventions
 from apsidal.catalogue.readers.content import naming, read_bytes
+from apsidal.catalogue.readers.delimited import NoHeader
 from apsidal.catalogue.readers.mpc import U_NOTE
 from apsidal.catalogue.sample import Sample
 from apsidal.catalogue.selection import duplicates
@@ -35,24 +32,8 @@ from apsidal.catalogue.selection.select import NothingLeft, named, select
 if TYPE_CHECKING:
     from apsidal._support import keywords
 
-BUNDLED = {name.lower(): name for name in ("BB21", "SCT25", "SCT26", "census")}
-#: Advice is tried out on this many rows.
-TRIAL_ROWS = 200
-
-
-@dataclass
-class Part:
-    """The rows from one source."""
-
-    name: str
-    rows: Rows
-    notes: list[str]
-    sha256: str
-    raw: Raw
-
-
-def _combined(digests: list[str]) -> str:
-    return digests[0] if len(digests) == 1 else sha256("".join(digests).encode()).hexdigest()
+#: Text that is no table of orbits is searched for names only if it has at most this many bytes.
+MAX_LIST_BYTES = 1_000_000
 
 
 def _is_table(source: Any) -> bool:
@@ -62,93 +43,110 @@ def _is_table(source: Any) -> bool:
     )
 
 
-@cache
-def _census() -> Part:
-    """The census file, read once. Its rows are shared, so take a copy before changing them."""
-    return _read(bundled("data/census.csv"), SampleOptions(skip_census_check=True))
-
-
-def _read_bundled(name: str) -> Part:
-    census = _census()
-    data, digest = read_bytes(bundled("data/samples.csv"))
-    members = {row["designation"]: row for row in csv.DictReader(io.StringIO(data.decode()))}
-    listed = [members.get(designation, {}) for designation in census.rows["designation"]]
-    rows = take(census.rows, np.array([name == "census" or row.get(name) == "1" for row in listed]))
-    jd, span = rows["discovery_jd"], rows["discovery_span"]
-    for k, row in enumerate(map(members.get, rows["designation"])):
-        if row and np.isnan(jd[k]):  # the samples also have dates that the MPC's lists lack
-            jd[k] = calendar_jd(row["discovery_date"], None)[0]
-            span[k] = 15 * ("half-month" in row["discovery_date_source"])
-    note = "Bundled heliocentric orbits from JPL's Small-Body Database, made barycentric."
-    raw = replace(census.raw, line_word="census line")
-    return Part(name, rows, [note], _combined([census.sha256, digest]), raw)
+def _parse(data: bytes, options: SampleOptions) -> Raw:
+    """A file's columns. With ``--from-census`` it may be a bare list of names."""
+    headers = [choice.partition("=")[2] for choice in options.column]
+    try:
+        return parse(data, options.encoding, headers)
+    except NoHeader as error:
+        if len(data) > MAX_LIST_BYTES:
+            raise
+        names = parse_names(data, options.encoding)
+        if options.from_census:
+            return names
+        offer = census_offer(census.count(names.columns[0]), len(names.lines))
+        raise InputError(f"{error}{offer}") from None
 
 
 def _open(path: Path, options: SampleOptions) -> tuple[Raw, str]:
     """A file's columns, with whatever a ReadMe beside it says of them; and their hash."""
-    (data, digest), about = read_bytes(path), ""
+    data, digest = read_bytes(path)
+    general = ""
     if (readme := path.with_name("ReadMe")).is_file():
         description, readme_digest = read_bytes(readme)
-        layout, about = tables.described(path.name, description)
+        layout, general = tables.described(path.name, description)
         if layout:
-            data, digest = layout + data, _combined([digest, readme_digest])
-    raw = parse(data, options.encoding, [choice.partition("=")[2] for choice in options.column])
-    return replace(raw, about=f"{raw.about}\n{about}"), digest
+            data = layout + data
+            digest = combined([digest, readme_digest])
+    raw = _parse(data, options)
+    return replace(raw, nearby=f"{raw.nearby}\n{general}", name=path.name), digest
 
 
-def _understand(file: Fields) -> tuple[Rows, list[str]]:
-    """A source's rows and notes, checked against the census, with advice on unread columns."""
-    try:
-        rows, notes = interpret(file)
-    except LacksColumns as error:
-        flags, raw = advice.column_flags(file.at(slice(TRIAL_ROWS))), file.raw
-        way = f"If these are what they seem, pass {flags}" if flags else raw.hint
-        raise InputError(f"{error}. The columns are {listing(raw.headers, 25)}. {way}") from None
-    blank = np.flatnonzero([problem.startswith("no value for") for problem in rows["problem"]])
-    if len(blank) and (flags := advice.column_flags(file.at(blank[:TRIAL_ROWS]))):
-        rows["problem"][blank] += f"; if it is in another column, pass {flags}"
-    if not file.options.skip_census_check:
-        notes.append(known.check(file, rows, _census().rows))
-    return rows, notes
+def _open_table(table: Any) -> tuple[Raw, str]:
+    """The columns of an Astropy table or a DataFrame, and their hash."""
+    reader = tables.from_table if isinstance(table, Table) else tables.from_dataframe
+    raw = with_conventions(reader(table))
+    columns = [column.tolist() for column in (*raw.columns.values(), *raw.ready.values())]
+    return raw, sha256(repr((raw.headers, raw.units, raw.frame, columns)).encode()).hexdigest()
 
 
 def _read(source: Any, options: SampleOptions) -> Part:
     if _is_table(source):
-        reader = tables.from_table if isinstance(source, Table) else tables.from_dataframe
-        name, raw = "table", with_conventions(reader(source))
-        columns = [column.tolist() for column in (*raw.columns.values(), *raw.ready.values())]
-        digest = sha256(repr((raw.headers, raw.units, raw.frame, columns)).encode()).hexdigest()
+        name = "table"
+        raw, digest = _open_table(source)
     elif not isinstance(source, str | os.PathLike):
         kind = type(source).__name__
         raise InputError(f"a sample is a name, a path, a Table or a DataFrame, not {kind}")
     elif isinstance(source, str) and source.lower() in BUNDLED:
-        return _read_bundled(BUNDLED[source.lower()])
+        return census.sample(BUNDLED[source.lower()])
     elif os.path.exists(path := Path(os.path.expanduser(source))):
+        name = path.name
         with naming(source):
-            name, (raw, digest) = path.name, _open(path, options)
+            raw, digest = _open(path, options)
     else:
         raise InputError(f"{source}: no such file, and not one of {', '.join(BUNDLED.values())}")
     with naming(name):
-        return Part(name, *_understand(Fields(raw, options)), digest, raw)
+        file = Fields(raw, options)
+        if options.from_census:
+            return census.by_names(name, file, digest)
+        known = census.NO_CENSUS if options.skip_census_check else census.whole().rows
+        rows, notes = understand(file, known)
+    return Part(name, rows, notes, digest, raw)
+
+
+def _check_unit(choice: str) -> None:
+    """Raise InputError unless this is a unit, or FIELD=UNIT, that ``--unit`` can take."""
+    field, _, unit = choice.rpartition("=")
+    if field and field not in FIELDS:
+        raise InputError(f"--unit: {field!r} is not one of {', '.join(FIELDS)}")
+    if field and FIELDS[field][0] == "date":
+        if unit not in ("jd", "mjd"):
+            raise InputError(f"--unit {unit!r} is not a unit of dates, which are jd or mjd")
+    elif not u.Unit(unit, parse_strict="silent").is_equivalent((u.au, u.deg, u.au / u.d)):
+        raise InputError(f"--unit {unit!r} is not a unit of length, angle or speed")
 
 
 def _options(given: dict[str, Any]) -> tuple[SampleOptions, list[Any]]:
     """The checked options, and the sources to add (which may be tables, unlike any option)."""
     add = given.get("add")
-    added = list(add) if isinstance(add, list | tuple) else [] if add is None else [add]
+    if add is None:
+        add = []
+    added = list(add) if isinstance(add, list | tuple) else [add]
     given["add"] = ["(table)" if _is_table(source) else source for source in added]
     options = SampleOptions(**given)
     for field in {choice.partition("=")[0] for choice in options.column} - FIELDS.keys():
         raise InputError(f"--column: {field!r} is not one of {', '.join(FIELDS)}")
-    for field, _, unit in (choice.rpartition("=") for choice in options.unit):
-        if field and field not in FIELDS:
-            raise InputError(f"--unit: {field!r} is not one of {', '.join(FIELDS)}")
-        physical = u.Unit(unit, parse_strict="silent").is_equivalent((u.au, u.deg, u.au / u.d))
-        dated = field and FIELDS[field][0] == "date"
-        if not (unit in ("jd", "mjd") if dated else physical):
-            kind = "dates, which are jd or mjd" if dated else "length, angle or speed"
-            raise InputError(f"--unit {unit!r} is not a unit of {kind}")
+    for choice in options.unit:
+        _check_unit(choice)
     return options, [source for source in added if not isinstance(source, str) or source.strip()]
+
+
+def _gather(sources: list[Any], options: SampleOptions) -> tuple[str, dict[int, Part]]:
+    """The sample's name and numbered parts. Of two rows for one object, the higher part's wins."""
+    parts = {number: _read(source, options) for number, source in enumerate(sources)}
+    name = " + ".join(part.name for part in parts.values())
+    asked = {f"--column {choice}": choice.partition("=")[2] for choice in options.column}
+    if not options.detections:  # whose columns may be ignored too
+        asked |= {f"--ignore-column {header}": header for header in options.ignore_column}
+    for option, header in asked.items():
+        if all(header not in part.raw.headers for part in parts.values()):
+            raise InputError(f"{option}: {name} has no such column")
+    if options.pick:
+        whole = census.sample("census")
+        picked = named(whole.rows, options.pick, "pick", "the census")
+        parts[-1] = replace(whole, rows=take(whole.rows, picked))
+        name += f" + {picked.sum()} from the census"
+    return name, parts
 
 
 def _join(parts: dict[int, Part]) -> Rows:
@@ -174,6 +172,29 @@ def _table(rows: Rows) -> QTable:
     for key in COVARIANCE_SHAPES if "covariance" in rows else ():
         table[key] = rows[key]
     return table
+
+
+def _dropped(rows: Rows, reasons: Column, parts: dict[int, Part]) -> Table:
+    """Each object that was left out, and why."""
+    gone = reasons != ""
+    lacking = np.array([name for part in parts.values() for name in part.lacking], dtype=object)
+    names = np.concatenate([rows["designation"][gone], lacking])
+    why = np.concatenate([reasons[gone], np.full(len(lacking), census.NOT_IN_CENSUS, dtype=object)])
+    return Table({"designation": names, "reason": why})
+
+
+def _partial_dates(rows: Rows) -> dict[str, frozenset[str]]:
+    """For each kind of date, the objects for which it is only the middle of an interval."""
+    return {
+        date: frozenset(rows["designation"][rows[f"{date}_span"] > 0])
+        for date in ("first_obs", "discovery")
+    }
+
+
+def _cells(rows: Rows, parts: dict[int, Part]) -> tuple[tuple[Column, Raw], ...]:
+    """For each part, the names of its objects among ``rows``, and their cells."""
+    owners = [(part, rows["source"] == number) for number, part in parts.items()]
+    return tuple((rows["designation"][own], part.raw.at(rows["line"][own])) for part, own in owners)
 
 
 @takes(SampleOptions)
@@ -214,54 +235,48 @@ def load_sample(
             raise InputError(f"the sample is already loaded; give {late} to load_sample")
         return source
     chosen, added = _options(dict(options))
-    # Of two rows for one object, that from the part with the higher number is used.
-    parts = {number: _read(each, chosen) for number, each in enumerate((source, *added))}
-    name = " + ".join(part.name for part in parts.values())
-    asked = {f"--column {choice}": choice.partition("=")[2] for choice in chosen.column}
-    if not chosen.detections:  # whose columns may be ignored too
-        asked |= {f"--ignore-column {header}": header for header in chosen.ignore_column}
-    for option, header in asked.items():
-        if all(header not in part.raw.headers for part in parts.values()):
-            raise InputError(f"{option}: {name} has no such column")
-    if chosen.pick:
-        census = _read_bundled("census")
-        picked = named(census.rows, chosen.pick, "pick", "the census")
-        parts[-1] = replace(census, rows=take(census.rows, picked))
-        name += f" + {picked.sum()} from the census"
-    digests, classes = [part.sha256 for part in parts.values()], None
+    name, parts = _gather([source, *added], chosen)
+    notes = [f"{part.name}: {note}" for part in parts.values() for note in part.notes]
+    digests = [part.sha256 for part in parts.values()]
+    classes = None
     if chosen.stability:
         classes, digest = read_classes(chosen.stability)
         digests.append(digest)
 
     rows = _join(parts)
-    notes = [f"{part.name}: {note}" for part in parts.values() for note in part.notes]
-    duplicates.link(rows, _census().rows)
+    duplicates.link(rows, census.whole().rows)
     if chosen.detections:
         digest, note = read_detections(rows, chosen)
         digests.append(digest)
         notes.append(note)
     places = {number: f"{part.name}, {part.raw.line_word}" for number, part in parts.items()}
     reasons, near = select(rows, places, chosen, classes)
-    keep = reasons == ""
-    dropped = Table({"designation": rows["designation"][~keep], "reason": reasons[~keep]})
-    if not keep.any():
-        raise NothingLeft(name, dropped, tuple(notes), _combined(digests))
-    near_misses = _table(take(rows, near)) if chosen.a_min or chosen.a_max or chosen.q_min else None
-    rows = take(rows, keep)
+    kept = np.flatnonzero(reasons == "")
+    dropped = _dropped(rows, reasons, parts)
+    if not len(kept):
+        raise NothingLeft(name, dropped, tuple(notes), combined(digests))
+
+    if not chosen.skip_census_check:
+        dated = not chosen.detections  # a survey's own dates are never mixed with others
+        notes += census.fill_gaps(rows, kept, dated)
+        census.fill_gaps(rows, near, dated)
+    cut = chosen.a_min or chosen.a_max or chosen.q_min
+    near_misses = _table(take(rows, near)) if cut else None
+    rows = take(rows, kept)
     if chosen.max_condition_code is not None:
         by_u = [part.name for part in parts.values() if U_NOTE in part.notes]
         warn("the cut used the MPC's U, which is often larger than JPL's condition code", by_u)
-    partial = {
-        date: frozenset(rows["designation"][rows[f"{date}_span"] > 0])
-        for date in ("first_obs", "discovery")
-    }
+    partial = _partial_dates(rows)
     if count := len(partial["first_obs"]):
         notes.append(f"Partial first_obs dates ({count}) were set to the middle of their interval.")
-    owners = [(part, rows["source"] == number) for number, part in parts.items()]
-    sources = tuple(
-        (rows["designation"][own], part.raw.at(rows["line"][own])) for part, own in owners
-    )
-    digest, chosen = _combined(digests), replace(chosen, plane=chosen.plane or "ecliptic")
     return Sample(
-        name, _table(rows), dropped, tuple(notes), digest, chosen, partial, near_misses, sources
+        name=name,
+        table=_table(rows),
+        dropped=dropped,
+        notes=tuple(notes),
+        sha256=combined(digests),
+        options=replace(chosen, plane=chosen.plane or "ecliptic"),
+        partial_dates=partial,
+        near_misses=near_misses,
+        _cells=_cells(rows, parts),
     )

@@ -103,6 +103,11 @@ def identify(spellings: Iterable[str]) -> tuple[str, Keys]:
     return shown[0] if shown else "", tuple(keys)
 
 
+def is_name(text: str) -> bool:
+    """Whether this can only be a minor planet: it has a designation, or is a well-known name."""
+    return any(map(PROVISIONAL.fullmatch, identify([text])[1]))
+
+
 def bare_name(text: str) -> str:
     """The one number or designation to look an object up by: ``(145451) Rumina`` → ``145451``."""
     shown, keys = identify([text])

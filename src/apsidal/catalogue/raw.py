@@ -33,12 +33,19 @@ class Raw:
     fields: dict[str, str] = field(default_factory=dict)  # the headers that its format fixes
     usual: dict[str, str] = field(default_factory=dict)  # its format's defaults for the options
     hint: str = "Name each with --column FIELD=HEADER"  # the advice if a column is lacking
-    about: str = ""  # its title, comments, ReadMe and metadata
+    about: str = ""  # its title, comments and metadata
+    nearby: str = ""  # text that may be about another table, such as a workbook's other sheets
+    name: str = ""  # the file's name, without its folder
     standard: bool = False  # JPL's and the MPC's formats fix the frame, the plane and the units
     notes: list[str] = field(default_factory=list)
     problems: dict[int, str] = field(default_factory=dict)  # rows that cannot be used
     cautions: dict[int, str] = field(default_factory=dict)  # rows that need a warning if kept
     ready: Rows = field(default_factory=dict)  # columns that are already in their final form
+
+    @property
+    def text(self) -> str:
+        """All the text that comes with the table."""
+        return f"{self.about}\n{self.nearby}"
 
     def spelt(self, header: str) -> str:
         """A format's header as this file spells it: saving can change case and punctuation."""
@@ -101,7 +108,7 @@ def listing(items: Any, limit: int = 8, separator: str = ", ") -> str:
     return shown + (f"{separator}and {len(items) - limit} more" if len(items) > limit else "")
 
 
-def warn(what: str, names: Any) -> None:
+def warn(what: str, names: Any, limit: int = 8) -> None:
     """One warning for all the objects that it concerns, if there are any."""
     if len(names):
-        warnings.warn(f"{what}: {listing(names)}", InputWarning, stacklevel=4)
+        warnings.warn(f"{what}: {listing(names, limit)}", InputWarning, stacklevel=4)

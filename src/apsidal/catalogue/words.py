@@ -5,8 +5,12 @@ import re
 #: For each meaning: the option that settles it, the words that mention it anywhere, and codes that
 #: count only in a cell of their own. Sorcha's are KEP and the like; the numbers are NAIF's.
 WORDS = {
-    "heliocentric": ("frame", "heliocentric helio", "sun kep com cart 10"),
-    "barycentric": ("frame", "barycentric barycentre barycenter bary ssb", "bkep bcom bcart 0"),
+    "heliocentric": ("frame", "heliocentric helio @sun", "sun kep com cart 10"),
+    "barycentric": (
+        "frame",
+        "barycentric barycentre barycenter bary ssb @ssb",
+        "bkep bcom bcart 0",
+    ),
     "the Earth": ("frame", "geocentric topocentric", "earth 399"),
     "ecliptic": ("plane", "ecliptic eclipj2000", "ecl"),
     "equatorial": ("plane", "equatorial equator icrf icrf2 icrf3 icrs eme2000", "eq"),
@@ -25,12 +29,37 @@ EPOCH = re.compile(
     r"(?i)(?<![a-z])epoch[^\d\n<>&]{0,40}?(?<![-+])\b(?:M?JD)?((?:2\d\d|[3-9])\d{4}(?:\.\d+)?|"
     r"\d{4}[-/ ]\w{2,9}\.?[-/ ]\d\d?(?:\.\d+)?|(?:\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?,?) \d{4})(?!\d)"
 )
+#: What stands before the code of a centre: Horizons's "500@" or "@", or a label such as "Centre:".
+_CENTRE = r"(?:(?<![\w.])(?:500)?@|\bcent(?:er|re|ral)(?: body)?(?: name)?\W{1,4})"
+#: Terms of several words, each with the one word that stands for it.
+TERMS = {
+    r"(?<![a-z\d])(?!1950)(19|20)\d\d[ _]?[a-z]{2}\d*\b": "",  # the FK4 of a designation
+    r"\d ?km\b(?![/ _]s)": "",  # 100 km is a size
+    r"\bkm[/ _]s(ec)?\b": "km/s",
+    rf"{_CENTRE}(10|sun)\b(?![.:]\w)": "@sun",
+    rf"{_CENTRE}(0|ssb)\b(?![.:]\w)": "@ssb",
+    rf"{_CENTRE}(399|earth)\b": "centre geocentric",
+    r"cent(er|re)[-_ ]of[-_ ]mass": "barycentre",
+    r"sun[- ]cent(e?red|ric)": "heliocentric",
+    r"barycentric (dynamical|coordinate) time|barycentric julian": "time",
+    r"perihelion (distance|time)|(distance|time) of perihelion": "perihelion",
+    r"right ascension of (the )?(asc\S* )?node": "node",
+    r"rather than|instead of|n't": " not",
+}
+WORD = re.compile(r"km/s|au/y[a-z]+|@sun\b(?!\.\w)|@ssb|[a-z][a-z\d]*")
+
+
+def simplified(text: str) -> str:
+    """``text`` in lower case, parted at its inner capitals, and with one word for each term."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    for term, word in TERMS.items():
+        text = re.sub(term, word, text)
+    return text
 
 
 def words_in(text: str) -> set[str]:
     """The whole words of ``text``, in lower case. Underscores and inner capitals part them too."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|\d ?km\b(?!/)", " ", text).lower()  # 100 km is a size
-    return set(re.findall(r"km/s|au/y[a-z]+|[a-z][a-z\d]*", spaced))
+    return set(WORD.findall(simplified(text)))
 
 
 def mentioned(text: str) -> set[str]:

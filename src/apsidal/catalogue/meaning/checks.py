@@ -9,6 +9,7 @@ from numpy.linalg import norm
 
 from apsidal._support.errors import InputError
 from apsidal.catalogue.columns import ANOMALIES, STATE
+from apsidal.catalogue.dates import DAY_ZERO
 from apsidal.catalogue.frames import ecliptic_from_equatorial
 from apsidal.catalogue.meaning.barycentric import mean_anomaly, motion, state_at
 from apsidal.catalogue.meaning.fields import Fields
@@ -24,7 +25,8 @@ DRIFT_DAYS = 3652.5
 
 def ranges(file: Fields, given: Rows) -> None:
     """Mark the rows whose elements are not those of an orbit that could be bound."""
-    a, q, e, problems = given["a"], given["q"], given["e"], file.problems
+    a, q, e = (given[key] for key in "aqe")
+    problems = file.problems
     # The Sun's own motion can make a very long orbit just hyperbolic about it.
     barely = given["heliocentric"] & (e > 1) & (e < 1.05) & ~(a > 0)
     flag(problems, ((e >= 1) | (a < 0)) & ~barely, UNBOUND)
@@ -35,50 +37,39 @@ def ranges(file: Fields, given: Rows) -> None:
     for key in ("node", "peri", "varpi", "mean_anomaly", "true_anomaly"):
         flag(problems, abs(given[key]) > 4 * np.pi, f"{key} is beyond ±720°")
     if "tp" in file.found:
-        days, period = abs(given["epoch"] - given["tp"]), 2 * np.pi / motion(given)
+        days = abs(given["epoch"] - given["tp"])
+        period = 2 * np.pi / motion(given)
         mixed = (days > period) & (abs(days - 2400000.5) < period) & np.isnan(given["mean_anomaly"])
         flag(problems, mixed, f"{file.header('tp')} is a JD read as an MJD, or the reverse")
 
 
-def radians(file: Fields, given: Rows) -> None:
-    """Stop if every angle that was taken to be in degrees could be in radians."""
-    keys = [key for key in given if np.isclose(file.scales.get(key, 1), np.pi / 180)]
-    largest = np.degrees(max((abs(np.nan_to_num(given[key])).max() for key in keys), default=0))
-    if len(keys) < 3 or not 0 < largest < 6.3 or "deg" in file.options.unit:
-        return
-    if len(file.assumed.get("deg", [])) > 2:
-        raise InputError("no angle is above 2π: are they radians? Pass --unit rad or --unit deg")
-    if file.size > 4:
-        raise InputError(
-            f"{file.header(keys[0])!r} and the rest are labelled as degrees, but none is above 2π. "
-            "If they are radians, correct the labels; if not, pass --unit deg"
-        )
-
-
-def lone_anomaly(file: Fields, given: Rows) -> None:
-    """Doubt a mean anomaly that nothing else checks, if it looks like a magnitude or radians."""
-    if "mean_anomaly" not in file.found or any(np.isfinite(given[k]).any() for k in ANOMALIES[1:]):
-        return
-    header, values = file.header("mean_anomaly"), np.degrees(given["mean_anomaly"])
-    magnitude = (values > 15) & (values < 30)
-    by_letter = header == "m" or header == "M" and file.size > 2
-    if by_letter and not file.found["mean_anomaly"][0].named and np.all(magnitude):
-        raise InputError(
-            f"every value of {header!r} is between 15 and 30, like a magnitude. If it is one, pass "
-            f"--ignore-column {header}; if not, pass --column mean_anomaly={header}"
-        )
-    small = np.all((values > 0) & (values < 15)) or np.all(abs(values) < np.pi)
-    unlabelled = "mean_anomaly" in file.assumed.get("deg", ()) and not file.raw.standard
-    doubt = f"every {header!r} could be radians or a magnitude, but was read as degrees"
-    way = "pass --unit mean_anomaly=rad or --unit mean_anomaly=deg"
-    file.caution(small and unlabelled and file.size > 4, f"{doubt} (to say which, {way})")
+def lookalikes(file: Fields, given: Rows) -> None:
+    """Stop if the one column that places the objects along their orbits seems to be another."""
+    placing = [key for key in ANOMALIES if np.isfinite(given[key]).any()]
+    if placing == ["mean_anomaly"] and not file.found["mean_anomaly"][0].named:
+        header = file.header("mean_anomaly")
+        values = np.degrees(given["mean_anomaly"])
+        by_letter = header == "m" or header == "M" and file.size > 2
+        if by_letter and np.all((values > 15) & (values < 30)):
+            raise InputError(
+                f"every value of {header!r} is between 15 and 30, like a magnitude. If it is one, "
+                f"pass --ignore-column {header}; if not, pass --column mean_anomaly={header}"
+            )
+    if placing == ["tp"] and np.nanmax(abs(given["tp"] - DAY_ZERO["mjd"])) < 1000:
+        labelled = file.found["tp"][0].unit or "tp" in dict(file.units) or file.options.day_count
+        if not labelled:
+            raise InputError(
+                f"the numbers in {file.header('tp')!r} are too small to be dates of perihelion. "
+                "As MJDs, they would all lie within three years of 1858"
+            )
 
 
 def _unexplained(miss: Callable[[Rows], Array], given: Rows, steps: Rows) -> Column:
     """Where ``miss`` is beyond ±1 by more than a unit in the inputs' last digits can explain."""
     bad = abs(miss(given)) > 1
     given, steps = take(given, bad), take(steps, bad)
-    centre, allowed = miss(given), np.ones(bad.sum())
+    centre = miss(given)
+    allowed = np.ones(bad.sum())
     for key, step in steps.items():
         nudged = given[key] - np.copysign(0.99 * np.nan_to_num(step), given[key] - 1e-30)
         allowed += np.nan_to_num(abs(miss(given | {key: nudged}) - centre))

@@ -30,13 +30,20 @@ KINDS = {
 Reading = list[tuple[str, str]]
 
 
+def as_flags(reading: Reading) -> str:
+    """A reading as it would be typed."""
+    return " ".join(f"--{name} {quote(value)}" for name, value in reading)
+
+
 class Fields:
     """Reads the fields of one file. Where two columns hold the same field, it compares them."""
 
     def __init__(self, raw: Raw, options: SampleOptions) -> None:
         if raw.standard:  # the overrides are meant for other files in the same sample
             options = replace(options, plane=None, unit=(), day_count=None)
-        self.raw, self.options, self.size = raw, options, len(raw.lines)
+        self.raw = raw
+        self.options = options
+        self.size = len(raw.lines)
         if not self.size:
             raise InputError("there are no rows")
         named = raw.fields
@@ -44,8 +51,6 @@ class Fields:
             # A column can be two dates, but only one part of an orbit.
             named = {key: h for key, h in named.items() if h != header or key not in ORBITAL}
             named[field] = header
-        #: The units that the user gave for single fields, and under "" for unlabelled columns.
-        self.units = [choice.rpartition("=")[::2] for choice in options.unit]
         unused = {k for k, header in enumerate(raw.headers) if header in options.ignore_column}
         unused |= {k for k, unit in raw.units.items() if str(unit) == "mag"}
         #: The headers of the columns that may be read, and blanks for the others.
@@ -84,11 +89,37 @@ class Fields:
             changes[name] = (*old, value) if isinstance(old, tuple) else value
         return Fields(self.raw.at(self.raw.lines[rows]), replace(self.options, **changes))
 
+    @property
+    def units(self) -> list[tuple[str, str]]:
+        """The units that were chosen for single fields, and under "" for unlabelled columns."""
+        return [choice.rpartition("=")[::2] for choice in self.options.unit]
+
+    def choose_unit(self, choice: str) -> None:
+        """Read on as if the user had passed ``--unit choice``."""
+        self.options = replace(self.options, unit=(*self.options.unit, choice))
+
+    def assumed_unit(self, field: str) -> str | None:
+        """The unit that a field would be given because nothing names one, if that is so."""
+        return self._unit(self.found[field][0])[1]
+
+    def in_degrees(self, field: str) -> bool:
+        """Whether an angle is being read as degrees, for whatever reason."""
+        return bool(np.isclose(self._unit(self.found[field][0])[0], np.pi / 180))
+
+    def unread(self) -> list[int]:
+        """The places of the columns that hold no field, and that the user has not set aside."""
+        read = {match.place for columns in self.found.values() for match in columns}
+        return [place for place, header in enumerate(self.headers) if header and place not in read]
+
     def header(self, field: str) -> str:
         return self.found[field][0].header
 
     def column(self, field: str) -> Column:
         return self.raw.columns[self.found[field][0].place]
+
+    def numbers(self, field: str, count: int | None = None) -> Column:
+        """A field's numbers as they are written, in all its rows or in the first ``count``."""
+        return numbers(self.column(field)[:count], self.decimal)[0]
 
     def lacks(self, group: Sequence[str]) -> bool:
         """Whether some row has a value for none of these fields."""
@@ -141,7 +172,8 @@ class Fields:
         return scale, None if stated or asked else usual
 
     def _unreadable(self, field: str, values: Column, required: bool) -> None:
-        header, unread = self.header(field), np.flatnonzero(np.isnan(values))
+        header = self.header(field)
+        unread = np.flatnonzero(np.isnan(values))
         for row, cell in zip(unread, as_text(self.column(field)[unread]), strict=True):
             if cell and required and not self.problems[row]:
                 self.problems[row] = f"{header} = {cell!r} is not a clear number"

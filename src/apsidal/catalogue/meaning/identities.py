@@ -6,6 +6,8 @@ from collections import Counter
 import numpy as np
 
 from apsidal.catalogue.cells import as_text
+from apsidal.catalogue.columns import STATE, Match
+from apsidal.catalogue.meaning import values
 from apsidal.catalogue.meaning.fields import Fields
 from apsidal.catalogue.names import PROVISIONAL, identify
 from apsidal.catalogue.raw import Rows, objects
@@ -25,25 +27,54 @@ def _own(file: Fields, k: int, cells: list[str], planes: list[complex]) -> list[
     return ["" if cell in shared else cell for cell in cells]
 
 
-def identities(file: Fields, rows: Rows) -> Rows:
+def _planes(file: Fields) -> list[complex]:
+    """Each orbit's plane, roughly, which stays the same from one fit of an object to the next."""
+    if {"i", "node"} <= file.found.keys():
+        unit = 1 if values.could_be_radians(file, "node") else np.pi / 180
+        planes = unit * (file.numbers("i") + 1j * file.numbers("node"))
+    elif set(STATE) <= file.found.keys():
+        state = np.transpose([file.numbers(key) for key in STATE])
+        pole = np.cross(state[:, :3], state[:, 3:])
+        with np.errstate(all="ignore"):
+            planes = (pole[:, 0] + 1j * pole[:, 1]) / np.linalg.norm(pole, axis=1)
+    else:
+        planes = np.arange(file.size, dtype=complex)
+    return list(np.nan_to_num(np.round(planes, 2)).tolist())
+
+
+def _places(file: Fields) -> list[int]:
+    """The columns of names. If no header marks one, a column of designations is plain enough."""
+    places = [each.place for key in NAMES for each in file.found.get(key, [])]
+    if places:
+        return places
+    places = [place for place in file.unread() if values.fit(file, place, "designation")]
+    if len(places) != 1:
+        file.notes.append("No column holds names (override: --column designation=HEADER).")
+        return []
+    header = file.headers[places[0]]
+    file.found["designation"] = [Match("designation", header, None, None, place=places[0])]
+    return places
+
+
+def identities(file: Fields) -> Rows:
     """Each row's display name, the keys by which it is matched, and its label as typed."""
     raw = file.raw
     if "keys" in raw.ready:
-        return {"label": raw.ready["designation"]}
-    places = [each.place for key in NAMES for each in file.found.get(key, [])]
-    if not places:
-        file.notes.append("No column holds names (override: --column designation=HEADER).")
+        ready = {key: raw.ready[key] for key in ("designation", "keys")}
+        return ready | {"label": raw.ready["designation"]}
+    places = _places(file)
     typed = [
         ["" if PLACEHOLDER.fullmatch(cell) else cell for cell in as_text(raw.columns[k])]
         for k in places
     ] or [[""] * file.size]
-    own, ranked = typed, len(file.found.get("designation", []))
+    own = typed
     if len(places) > 1:
-        planes = np.nan_to_num(np.round(rows["i"] + 1j * rows["node"], 2)).tolist()
+        planes = _planes(file)
         own = [_own(file, k, cells, planes) for k, cells in zip(places, typed, strict=True)]
     others = [""] * file.size
     if "other_designations" in file.found:
         others = as_text(file.column("other_designations"))
+    ranked = len(file.found.get("designation", []))
     names, keys, labels = [], [], []
     rowwise = zip(raw.lines, zip(*own, strict=True), zip(*typed, strict=True), others, strict=True)
     for line, cells, fallback, more in rowwise:

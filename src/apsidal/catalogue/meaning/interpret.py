@@ -1,14 +1,13 @@
-"""From one file's columns to barycentric elements, dates and names, noting each assumption."""
+"""From one file's columns to barycentric elements and dates, noting each assumption."""
 
 import numpy as np
 
 from apsidal._support.errors import InputError
 from apsidal.catalogue.columns import ELEMENTS, STATE, recognise
-from apsidal.catalogue.meaning import checks, statements
+from apsidal.catalogue.meaning import checks
 from apsidal.catalogue.meaning.barycentric import ANGLES, COARSE_DEG, convert
 from apsidal.catalogue.meaning.covariance import covariances
 from apsidal.catalogue.meaning.fields import Fields
-from apsidal.catalogue.meaning.identities import identities
 from apsidal.catalogue.raw import Column, Rows, bare, flag, take
 from apsidal.catalogue.readers.mpc import U_HEADERS, U_NOTE
 from apsidal.catalogue.words import EPOCH
@@ -20,6 +19,30 @@ POSSIBLE = {"condition_code": (0, 9), "arc_days": (0, np.inf), "sigma_a": (1e-30
 
 class LacksColumns(InputError):
     """No column was recognised for some field that an orbit needs."""
+
+
+def orbit_fields(file: Fields) -> list[tuple[str, ...]]:
+    """The groups of fields that give the file's orbits: its elements, or else its states."""
+    whole = all(file.found.keys() & group for group in ELEMENTS)
+    if not whole and len(file.found.keys() & STATE) > 3:
+        return [(key,) for key in STATE]
+    return ELEMENTS
+
+
+def has_epoch(file: Fields) -> bool:
+    """Whether a column, the user, the format or the text gives an epoch."""
+    given = "epoch" in file.found or file.options.epoch or "epoch" in file.raw.usual
+    return bool(given or EPOCH.search(file.raw.text))
+
+
+def require_columns(file: Fields) -> None:
+    """Raise LacksColumns unless the file has all that an orbit needs."""
+    absent = [group for group in orbit_fields(file) if not file.found.keys() & group]
+    lacking = [" or ".join(group[:2]) for group in absent]
+    if not has_epoch(file):
+        lacking.append("epoch")
+    if lacking:
+        raise LacksColumns(f"no column for {'; '.join(lacking)}")
 
 
 def _first_obs(file: Fields, arc_days: Column) -> tuple[Column, Column]:
@@ -52,7 +75,8 @@ def _sharpen(given: Rows, steps: Rows) -> None:
     from_a, from_e = steps["a"] * (1 - e), steps["e"] * a  # what each last digit does to q
     floor = np.where(e < 1, steps["q"] + 1e-5 * q, np.inf)
     coarse_a, coarse_e = from_a > from_e + floor, from_e > from_a + floor
-    given["a"], given["e"] = np.where(coarse_a, q / (1 - e), a), np.where(coarse_e, 1 - q / a, e)
+    given["a"] = np.where(coarse_a, q / (1 - e), a)
+    given["e"] = np.where(coarse_e, 1 - q / a, e)
     steps["a"] = np.where(coarse_a, (from_e + floor) / (1 - e), steps["a"])
     steps["e"] = np.where(coarse_e, (from_a + floor) / a, steps["e"])
 
@@ -71,20 +95,11 @@ def _retrograde(file: Fields, given: Rows) -> None:
     file.caution(rows, f"the longitude of a retrograde perihelion was taken as {how}")
 
 
-def _given(file: Fields) -> tuple[Rows, Rows]:
+def _given(file: Fields, setting: Rows) -> tuple[Rows, Rows]:
     """The numbers that define each orbit, as elements or a state, and their last digits."""
-    lacking = [" or ".join(group[:2]) for group in ELEMENTS if not file.found.keys() & group]
-    absent = [key for key in STATE if key not in file.found]
-    groups = [(key,) for key in STATE] if lacking and len(absent) < 3 else ELEMENTS
-    lacking = lacking if groups is ELEMENTS else absent
-    dated = file.options.epoch or "epoch" in file.raw.usual or EPOCH.search(file.raw.about)
-    if not ("epoch" in file.found or dated):
-        lacking.append("epoch (or pass --epoch DATE)")
-    if lacking:
-        raise LacksColumns(f"no column for {'; '.join(lacking)}")
     given: Rows = {}
     steps: Rows = {}
-    for group in groups:
+    for group in orbit_fields(file):
         for key in group:
             if key == "tp":  # beside a whole column of M it is only a check, and may be unreadable
                 given[key], steps[key] = file.date(key, bool(np.isnan(given["mean_anomaly"]).any()))
@@ -92,10 +107,9 @@ def _given(file: Fields) -> tuple[Rows, Rows]:
                 given[key], steps[key] = file.quantity(key)
         blank = np.all([np.isnan(given[key]) for key in group], axis=0)
         flag(file.problems, blank, f"no value for {' or '.join(group[:2])}")
-    checks.radians(file, given)
     for unit, fields in file.assumed.items():
         file.notes.append(f"Took {', '.join(fields)} to be in {unit} (override: --unit).")
-    given |= {"epoch": statements.epoch(file), **statements.frames(file)}
+    given |= setting
     return given, {key: step for key, step in steps.items() if key in file.found}
 
 
@@ -130,17 +144,16 @@ def _converted(file: Fields, given: Rows, steps: Rows) -> Rows:
 
 
 @np.errstate(all="ignore")
-def orbits(file: Fields, other_centre: bool = False) -> tuple[Rows, Rows]:
+def orbits(file: Fields, setting: Rows) -> tuple[Rows, Rows]:
     """Each row's barycentric elements, and the file's own numbers from which they came.
 
-    With ``other_centre``, the Sun and the barycentre change places, whatever the file says.
+    ``setting`` has each row's ``epoch``, and whether it is ``heliocentric`` and ``equatorial``.
     """
-    given, steps = _given(file)
-    given["heliocentric"] ^= other_centre
+    given, steps = _given(file, setting)
     if "e" in given:
         checks.ranges(file, given)
         checks.elements(file, given, steps)
-        checks.lone_anomaly(file, given)
+        checks.lookalikes(file, given)
         _retrograde(file, given)
         if {"a", "q"} <= steps.keys():
             _sharpen(given, steps)
@@ -148,10 +161,11 @@ def orbits(file: Fields, other_centre: bool = False) -> tuple[Rows, Rows]:
 
 
 def _notes(file: Fields) -> list[str]:
-    raw, used = file.raw, {key: file.header(key) for key in file.found}
+    raw = file.raw
     if raw.standard:
         fixed = "Its format fixes the centre, the plane and the units."
         return [file.notes[0], fixed, *raw.notes]
+    used = {key: file.header(key) for key in file.found}
     if renamed := [f"{header} as {key}" for key, header in used.items() if header != key]:
         file.notes.append(f"Columns: {', '.join(renamed)} (override: --column).")
     read = {match.place for columns in file.found.values() for match in columns}
@@ -161,9 +175,9 @@ def _notes(file: Fields) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def interpret(file: Fields) -> tuple[Rows, list[str]]:
+def interpret(file: Fields, setting: Rows) -> tuple[Rows, list[str]]:
     """Barycentric elements, dates and any problem for every row of a file; and the notes."""
-    rows, given = orbits(file)
+    rows, given = orbits(file, setting)
     rows |= _errors(file)
     rows["first_obs_jd"], rows["first_obs_span"] = first_obs = _first_obs(file, rows["arc_days"])
     rows["discovery_jd"], rows["discovery_span"] = discovery = file.date("discovery")
@@ -171,6 +185,6 @@ def interpret(file: Fields) -> tuple[Rows, list[str]]:
     state = checks.state(file, rows, given["equatorial"]) if both else {}
     if file.found.keys() & {"distance", "ra"}:
         checks.sighting(file, rows, [(given["epoch"], np.zeros(1)), first_obs, discovery])
-    rows |= covariances(file, given, state) | identities(file, rows) | file.raw.ready
+    rows |= covariances(file, given, state) | file.raw.ready
     rows |= {"line": file.raw.lines, "standard": np.full(file.size, file.raw.standard)}
     return rows | {"problem": file.problems, "caution": file.cautions}, _notes(file)

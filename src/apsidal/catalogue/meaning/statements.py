@@ -1,150 +1,151 @@
-"""The centre, plane, units and epoch of a file, from everything that it says about them.
+"""Gather everything that a file says of its centre, plane, units and epoch.
 
-A header, a cell or a metadata entry that plainly *states* one of these is used. Free text can only
-*mention* one, as "converted from barycentric elements" does, so a mention that is at odds with the
-reading stops the run until the user settles it.
+A *label* is a header, a cell or a metadata entry that gives the centre or plane of certain rows. A
+*remark* is a word anywhere else, weighed by :mod:`prose`. What to believe is left to ``evidence``.
 """
 
 import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from apsidal._support.errors import InputError
-from apsidal.catalogue.cells import as_text
-from apsidal.catalogue.columns import ORBITAL, recognise
+from apsidal.catalogue.cells import as_text, numbers
+from apsidal.catalogue.columns import ORBITAL, STATE, leaf, recognise
 from apsidal.catalogue.dates import full_date
+from apsidal.catalogue.meaning import prose
 from apsidal.catalogue.meaning.fields import Fields
-from apsidal.catalogue.raw import Column, Rows, flag, objects
-from apsidal.catalogue.words import EPOCH, WORDS, is_statement, mentioned, stated_in, words_in
+from apsidal.catalogue.meaning.interpret import orbit_fields
+from apsidal.catalogue.meaning.prose import OPPOSITE, Context, Remark, Weight
+from apsidal.catalogue.raw import Column, flag, objects
+from apsidal.catalogue.words import EPOCH, WORDS, is_statement, mentioned, stated_in
 
-#: What each option can be. The first is assumed when nothing says otherwise.
-CHOICES = {"frame": ("heliocentric", "barycentric"), "plane": ("ecliptic", "equatorial")}
-#: For each unit that a file may mention, the one that would be assumed in its place.
-ASSUMED = {"rad": "deg", "km": "au", "km/s": "au/d", "au/yr": "au/d"}
 #: The ways in which a column of flags says no.
 NO = {"false", "f", "no", "n", "0", "0.0"}
-
-#: The words for a place on the sky. The right ascension of the node belongs to an orbit.
-SKY = re.compile(r"(?i)ascension(?! of (the )?(asc\S* )?node)|declination")
-
-#: A text that states a centre or a plane, and the rows that it holds for.
-Statement = tuple[str, Column]
-#: Each meaning that a file mentions, and where it does.
-Mentions = dict[str, str]
+#: A column is judged by this many of its first rows, where that is enough.
+SAMPLE = 200
 
 
-def _of_the_orbits(clause: str) -> str:
-    """What a clause may say of the orbits. A place on the sky has a plane and unit of its own."""
-    return " ".join(mentioned(clause) & {*CHOICES["frame"]}) if SKY.search(clause) else clause
+@dataclass
+class Said:
+    """What a file says of its orbits."""
+
+    #: Each label's text, and the rows that it holds for.
+    labels: list[tuple[str, Column]] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
 
 
-def _what_is_said(file: Fields) -> tuple[list[Statement], Mentions]:
-    """The file's statements, and the mentions in its text, headers and unread columns."""
-    raw, every = file.raw, np.ones(file.size, dtype=bool)
-    used = [match for columns in file.found.values() for match in columns]
-    statements = [(match.frame, every) for match in used if match.frame and match.field in ORBITAL]
-    statements.append((raw.frame or "", every))
-    fields, remarks = {match.place: match.field for match in used}, {}
-    for place, header in enumerate(file.headers):
-        if not header or raw.standard and place not in fields:
-            continue
-        if not recognise(header):  # such as "is_barycentric"; but its unit is its own column's
-            remarks[f"the header {header!r}"] = " ".join(words_in(header) - ASSUMED.keys())
-            for usual, other in CHOICES.values():  # "is_heliocentric", with a no in it
-                flags = {*as_text(raw.columns[place])} if usual in mentioned(header) else set()
-                if len(flags) < 4 and NO & {cell.lower() for cell in flags}:
-                    remarks[f"a no in the column {header!r}"] = other
-        unread = place not in fields and raw.columns[place].dtype.kind in "OSU"
-        if unread or fields.get(place) == "frame":
-            cells = as_text(raw.columns[place])
-            distinct = sorted(set(cells) - {""})
-            if not unread or all(map(is_statement, distinct)):
-                statements += [(text, objects(cells) == text) for text in distinct]
-                # What is left is only a hint, as "ICRF" is of the equator.
-                distinct = [key for text in distinct for key in mentioned(text) - stated_in(text)]
-            remarks[f"the column {header!r}"] = " ".join(distinct)
-    for line in raw.about.splitlines():
-        remarks[repr(line.strip()[:200])] = " ".join(map(_of_the_orbits, re.split("[.;] ", line)))
-    return statements, {key: where for where, text in remarks.items() for key in mentioned(text)}
+def _is_measured(file: Fields, place: int) -> bool:
+    """Whether a column holds numbers, other than the ones and zeros of a flag."""
+    values = numbers(file.raw.columns[place][:SAMPLE], file.decimal)[0]
+    return bool({*values[np.isfinite(values)].tolist()} - {0, 1})
 
 
-def _stated(file: Fields, option: str, statements: list[Statement]) -> Column:
-    """Each row's centre or plane as the file states it, or an empty string."""
-    values, choices = np.full(file.size, "", dtype=object), CHOICES[option]
-    for text, rows in statements:
-        for meaning in (key for key in stated_in(text) if WORDS[key][0] == option):
-            clash = rows & (values != "") & (values != meaning)
-            flag(file.problems, clash, f"the frame {text!r} contradicts the headers or metadata")
-            if meaning not in choices:
-                flag(file.problems, rows, f"unknown frame {text!r}; use {' or '.join(choices)}")
-            values[rows] = meaning
-    return np.where((values == "") & file.raw.standard, choices[0], values)
+def _context(file: Fields) -> Context:
+    fields = [key for group in orbit_fields(file) for key in group if key in file.found]
+    others = [file.header(key) for key in file.found.keys() & {"distance", "ra", "dec"}]
+    if file.raw.text.strip():
+        others += [file.headers[place] for place in file.unread() if _is_measured(file, place)]
+    return Context(fields == list(STATE), [file.header(key) for key in fields], others)
 
 
-def _settle(file: Fields, option: str, values: Column) -> Column:
-    """Complete the stated ``values`` with the user's choice, or else with what is usual."""
-    asked, stated = getattr(file.options, option), values != ""
-    assumed = asked or file.raw.usual.get(option, CHOICES[option][0])
-    if stated.any():
-        file.notes.append(f"The orbits are {' and '.join(sorted({*values[stated]}))}, as stated.")
-        overruled = stated & (values != asked) & bool(asked)
-        file.caution(overruled, f"--{option} was not applied, as the file states its own")
-    if not stated.all():
-        file.notes.append(f"The orbits were taken as {assumed} (override: --{option}).")
-    return np.where(stated, values, assumed)
-
-
-def _doubts(file: Fields, option: str, used: Column, known: bool, mentions: Mentions) -> list[str]:
-    """What to ask the user about each mention of a centre or plane that is not ``used``.
-
-    Once the user has chosen, or if the answer is ``known``, a text that bears the reading out may
-    mention others too.
-    """
-    asked, doubts = getattr(file.options, option), []
-    if (known or asked) and mentions.keys() & {*used}:
+def _from_header(file: Fields, place: int, read: bool) -> list[Remark]:
+    """What a header says, such as "is_barycentric". Over other numbers, it is about those."""
+    header = file.headers[place]
+    meanings = [key for key in sorted(mentioned(header)) if WORDS[key][0] != "unit"]
+    if not meanings or recognise(header):
         return []
-    for key in sorted(key for key in mentions.keys() - {*used} if WORDS[key][0] == option):
-        doubt = f"{mentions[key]} mentions {key}"
-        if asked:
-            file.caution(True, f"read as {used[0]}, though {doubt}")
-        elif not (known and doubt.startswith("the header")):  # which speaks for its column alone
-            usual, other = CHOICES[option]
-            doubts.append(f"{doubt}; pass --{option} {other} or --{option} {usual}")
-    return doubts
+    where = f"the header {header!r}"
+    if not read and _is_measured(file, place):
+        return [Remark(meaning, Weight.ASIDE, where) for meaning in meanings]
+    cells = set() if read else {cell.lower() for cell in as_text(file.raw.columns[place])}
+    found = []
+    for meaning in meanings:
+        if cells & NO and meaning in OPPOSITE:
+            found.append(Remark(OPPOSITE[meaning], Weight.LIKELY, f"a no in the column {header!r}"))
+        if not cells or cells - NO:
+            found.append(Remark(meaning, Weight.LIKELY, where))
+    return found
 
 
-def frames(file: Fields) -> Rows:
-    """Whether each row is heliocentric, and whether it is referred to the equator.
+def _names_frames(file: Fields, place: int, distinct: list[str]) -> bool:
+    """Whether a column's cells are reference frames. Under "frame" they may number exposures."""
+    header = file.headers[place]
+    if f"frame={header}" in file.options.column:
+        return True
+    match = recognise(leaf(header))
+    if not (match and match.field == "frame"):
+        return all(map(is_statement, distinct))
+    unclear = [text for text in distinct if not stated_in(text)]
+    serial = len(unclear) > 3 or all(re.search(r"\d{5}", text) for text in unclear)
+    return len(unclear) < len(distinct) / 2 or not serial
 
-    Raises InputError if the file mentions another centre, plane or unit than the one to be used.
-    """
-    statements, mentions = _what_is_said(file)
-    for text, rows in statements:
-        if text and not (stated_in(text) or file.options.frame):
-            advice = "pass --frame, and --plane equatorial unless it is the ecliptic's"
-            flag(file.problems, rows, f"unknown frame {text!r}; {advice}")
+
+def _add_cells(said: Said, file: Fields, place: int, context: Context) -> None:
+    """Take a column's cells as labels if that is all they are, and otherwise as remarks."""
+    cells = as_text(file.raw.columns[place])
+    distinct = sorted(set(cells) - {""})
+    where = f"the column {file.headers[place]!r}"
+    if _names_frames(file, place, distinct):
+        said.labels += [(text, objects(cells) == text) for text in distinct]
+        # What is left is only a hint, as "ICRF" is of the equator.
+        hints = [key for text in distinct for key in sorted(mentioned(text) - stated_in(text))]
+        said.remarks += [Remark(key, Weight.LIKELY, where) for key in hints]
+        return
+    if "frame" in file.found and file.found["frame"][0].place == place:
+        del file.found["frame"]
+    worded = [text for text in distinct if re.search("[A-Za-z]{2}|@", text)]
+    if mentioned("\n".join(worded)):
+        found = prose.remarks(";\n".join(worded), context, Weight.LIKELY)
+        said.remarks += [replace(remark, where=where) for remark in found]
+
+
+def gather(file: Fields) -> Said:
+    """The file's labels, and the remarks in its text, its headers and its unread columns."""
+    raw = file.raw
+    context = _context(file)
+    used = [match for columns in file.found.values() for match in columns]
+    centres = [match.frame for match in used if match.field in ORBITAL]
+    every = np.ones(file.size, dtype=bool)
+    said = Said([(text, every) for text in (*centres, raw.frame) if text])
+    said.remarks += prose.remarks(raw.about, context)
+    said.remarks += prose.remarks(raw.nearby, context, Weight.LIKELY)
+    for match in used:
+        said.remarks += _from_header(file, match.place, read=True)
+    worded = [match.place for match in used if match.field == "frame"]
+    for place in () if raw.standard else file.unread():
+        said.remarks += _from_header(file, place, read=False)
+        if raw.columns[place].dtype.kind in "OSU":
+            worded.append(place)
+    for place in worded:
+        _add_cells(said, file, place, context)
     if "equinox" in file.found:
         other = [bool(cell) and "2000" not in cell for cell in as_text(file.column("equinox"))]
         flag(file.problems, other, "the equinox is not J2000")
-    doubts, read = [], {}
-    for option in CHOICES:
-        stated = _stated(file, option, statements)
-        read[option], known = _settle(file, option, stated), all(stated) or option in file.raw.usual
-        doubts += _doubts(file, option, read[option], known, mentions)
-    for unit, usual in ASSUMED.items():
-        if unit in mentions and usual in file.assumed:
-            doubts.append(f"{mentions[unit]} mentions {unit}; pass --unit {unit} or --unit {usual}")
-    if doubts:
-        raise InputError("\n".join(doubts))
-    centre, plane = read.values()
-    return {"heliocentric": centre == "heliocentric", "equatorial": plane == "equatorial"}
+    return said
 
 
-def epoch(file: Fields) -> Column:
-    """The date of each row's elements: its own, or else the user's, the title's or the format's."""
+def own_epochs(file: Fields) -> Column:
+    """The epoch in each row, or NaN. A bare J2000 is more often an equinox, so the user decides."""
     jd, span = file.date("epoch")
     flag(file.problems, span > 0, "the epoch is not a full date")
-    titles = {full_date(text, file.order) for text in EPOCH.findall(file.raw.about)}
+    noon = np.flatnonzero(jd == 2451545)
+    cells = as_text(file.column("epoch")[noon]) if len(noon) else []
+    unsure = noon[[cell.startswith("J2000") for cell in cells]]
+    if not len(unsure):
+        return jd
+    if not file.options.epoch:
+        raise InputError(
+            f"{file.header('epoch')!r} holds J2000, which often names only the equinox. If the "
+            "elements are for 1 January 2000, pass --epoch 2451545.0; if not, give their date there"
+        )
+    jd[unsure] = np.nan
+    return jd
+
+
+def epochs(file: Fields, jd: Column) -> Column:
+    """Complete the rows' own epochs with the user's, or else the format's or the title's."""
+    titles = {full_date(text, file.order) for text in EPOCH.findall(file.raw.text)}
     titles = {day for day in titles if not np.isnan(day)}
     text = file.options.epoch or file.raw.usual.get("epoch")
     given = full_date(text, file.order) if text else min(titles, default=np.nan)

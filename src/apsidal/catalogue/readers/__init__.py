@@ -10,6 +10,7 @@ from apsidal.catalogue.readers import horizons, mpc, tables
 from apsidal.catalogue.readers.content import MAX_LINES, MAX_WHOLE_BYTES, as_utf8, check_size
 from apsidal.catalogue.readers.conventions import with_conventions
 from apsidal.catalogue.readers.delimited import read_delimited
+from apsidal.catalogue.readers.lists import read_names
 from apsidal.catalogue.readers.mpcorb import ORBIT_LINE, read_mpcorb
 from apsidal.catalogue.readers.records import read_json
 
@@ -17,6 +18,8 @@ from apsidal.catalogue.readers.records import read_json
 Reader = Callable[[bytes], Raw] | str
 
 JSON = rb'\A\s*(\{|\[\s*([\[\]{"\d]|\Z))'
+#: After any keywords and comments, an IPAC table has bars in its header, and none in its rows.
+IPAC = rb"\A((\\.*|[ \r]*)\n)*(\|(?!.*\d\.\d).*\|[ \r]*\n){1,4} [^|\n]+(\n|\Z)"
 #: The formats that are not text in an unknown encoding, each with a pattern in its first bytes.
 BINARY: dict[bytes, Reader] = {
     rb"\ASIMPLE  =": tables.read_fits,
@@ -28,8 +31,8 @@ BINARY: dict[bytes, Reader] = {
 #: The formats in text, in the order tried. What matches none is a table with a header row.
 TEXT: dict[bytes, Reader] = {
     rb"(?i)\A\s*<(!doctype )?html": "a web page, not a table; download the data file itself",
-    rb'(?m)^\s*"Find_Orb version"|^Epoch \d{4} \w{3} +[\d.]+ TT = JDT': (
-        "Find_Orb's output; give the MPCORB lines that Find_Orb also writes, in mpc_fmt.txt"
+    rb"(?m)^Epoch \d{4} \w{3} +[\d.]+ TT = JDT": (
+        "Find_Orb's text; give its JSON, or the MPCORB lines that it also writes, in mpc_fmt.txt"
     ),
     rb"(?m)^ *format *= *'OEF": (
         "OrbFit's format; put its Keplerian elements in a table with the columns designation, "
@@ -45,7 +48,8 @@ TEXT: dict[bytes, Reader] = {
     rb"\A\s*# %ECSV": tables.read_ecsv,
     rb"(?m)^\$\$SOE": horizons.read_text,
     rb"(?im)^Byte-by-byte Description": tables.read_journal,
-    rb"Prov\. Des\. +q +Q ": mpc.read_list,
+    IPAC: tables.read_ipac,
+    mpc.LIST_HEADER: mpc.read_list,
     ORBIT_LINE: read_mpcorb,
 }
 
@@ -57,6 +61,11 @@ def _reader(formats: dict[bytes, Reader], data: bytes) -> Callable[[bytes], Raw]
     if found not in (None, read_mpcorb):  # the others are parsed whole, at several times their size
         check_size(len(data), MAX_WHOLE_BYTES, "bytes for this format")
     return found
+
+
+def parse_names(data: bytes, encoding: str | None) -> Raw:
+    """Read text that has no header of orbital elements as a list of names."""
+    return read_names(as_utf8(data, encoding)[0].decode())
 
 
 def parse(data: bytes, encoding: str | None, named: Sequence[str]) -> Raw:

@@ -15,9 +15,13 @@ from apsidal.catalogue.readers.content import columns_to_keep
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 #: Between spaces, a quoted name or a designation such as 2012 VP113 is still one cell.
-WORD = re.compile(r'"[^"]*"|\d{4} [A-Z]{2}\d*(?!\S)|\S+(?: [(\[][a-z/°]+[)\]])?')
+WORD = re.compile(r'"[^"]*"|Prov\. Des\.|\d{4} [A-Z]{2}\d*(?!\S)|\S+(?: [(\[][a-z/°]+[)\]])?')
 #: A first cell that starts with # is a comment, unless it is a short label or a spreadsheet error.
 COMMENT = re.compile(r"\s*#(?!(\d{1,3}|N/A|[A-Z/0]+[!?])$)")
+
+
+class NoHeader(InputError):
+    """The text is in no known format, and no line of it is a header of orbital elements."""
 
 
 def _split(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
@@ -26,7 +30,8 @@ def _split(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[tup
         for number, line in enumerate(lines, first):
             yield number, [word.strip('"') for word in WORD.findall(line)]
         return
-    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), first
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = first
     for cells in reader:
         several_lines = reader.line_num + first > number + 1
         if several_lines and any(cell.count(separator) > 5 and "\n" in cell for cell in cells):
@@ -61,7 +66,9 @@ def _take_units(headers: list[str], cells: list[str]) -> str:
 
 def _find_header(lines: list[str], named: Sequence[str]) -> tuple[int, str, list[str]]:
     """The line above the data, and the separator, that give the most known column names."""
-    best, most, wanted = None, 2, set(map(bare, named)) - {""}
+    wanted = set(map(bare, named)) - {""}
+    best = None
+    most = 2
     for index, line in enumerate(lines):
         if best and not line.startswith("#") and len(re.findall(r"\d[.,]\d", line)) > 3:
             break
@@ -75,7 +82,7 @@ def _find_header(lines: list[str], named: Sequence[str]) -> tuple[int, str, list
                 best, most = (index, separator, [cell.strip() for cell in cells]), known
     if best is None:
         first = [line.strip()[:300] for line in lines if line.strip()][:1]
-        raise InputError(
+        raise NoHeader(
             "not a known format, and no header row names orbital elements (such as a, e, i, node, "
             f"peri, M, epoch). The first line is {listing(first)!r}. If that is the header, name "
             "its columns with --column FIELD=HEADER"
@@ -103,8 +110,13 @@ def read_delimited(data: bytes, named: Sequence[str]) -> Raw:
     width = max(k for k, header in enumerate(headers) if header) + 1
     raw = Raw(f"text separated by {SEPARATORS[separator]}", headers[:], {}, np.empty(0), "line")
     rows: list[tuple[str, ...]] = []
-    # A large file's unread columns are not kept, but its first rows show what they mention.
-    lines, commented, remarks = [], [], top[: start if len(used) == len(headers) else None]
+    if len(used) < len(
+        headers
+    ):  # the unread columns are lost, but their first rows can be searched
+        raw.nearby = "".join(top[start:])
+    remarks = [line.rstrip("\n") for line in top[:start]]
+    lines = []
+    commented = []
     for number, cells in _split(islice(text, start + 1, None), separator, start + 2):
         if aligned:
             cells = [cell for cell in cells if cell.strip()]

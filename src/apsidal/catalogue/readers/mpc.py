@@ -10,26 +10,38 @@ from apsidal.catalogue.raw import Raw, Record, from_records
 U_NOTE = "The condition code is the MPC's uncertainty parameter U."
 #: What tables call it, without case or punctuation.
 U_HEADERS = ("u", "uparam", "uncertaintyparameter")
-#: A line of the TNO or Centaur list. Aphelion and H stand between q and the epoch. From 1,000 au
-#: a number touches the one before it, so q and e are ended by their three decimals.
+#: The header of the TNO or Centaur list. People cut columns from either side of the orbit.
+LIST_HEADER = rb"\) +Prov\. Des\. +q +Q |Prov\. Des\..* Epoch +M +Peri\. +Node +Incl\. +e +a\b"
+#: A line of that list. Aphelion and H stand between q and the epoch. From 1,000 au a number
+#: touches the one before it, so q and e are then ended by their three decimals.
 LIST_LINE = re.compile(
-    r"(?P<name>.{27})(?P<designation>.{10}) +(?P<q>\d+\.\d{,3}).*? (?P<epoch>\d{8}) +(?P<M>\S+)"
-    r" +(?P<peri>\S+) +(?P<node>\S+) +(?P<i>\S+) +(?P<e>\d\.\d{3}(?=\d{4})|\d\.\d+) *(?P<a>[\d.]+)"
-    r" +(\( *(?P<arc_days>\d+)d\))?(.*? (?P<discovery>\d{4} \d\d \d\d)\b)?"
+    r"(?P<name>[^.]*?) *(?P<designation>\d{4} [A-Z][-A-Z\d]+)? +((?P<q>\d+\.\d{,3}).*? )?"
+    r"(?P<epoch>\d{8}) +(?P<M>\S+) +(?P<peri>\S+) +(?P<node>\S+) +(?P<i>\S+)"
+    r" +(?P<e>\d\.\d{3}(?=\d{4,}\.)|\d?\.\d+(?= )) *(?P<a>[\d.]+)(?!\S)"
+    r" *(\( *(?P<arc_days>\d+)d\))?(.*?(?<!\S)(?P<discovery>\d{4} \d\d \d\d)\b)?"
 )
 
 
 def read_list(data: bytes) -> Raw:
-    """Read the lines under the header of TNOs.txt or Centaurs.txt."""
+    """Read the lines under the header of TNOs.txt or Centaurs.txt, whole or trimmed."""
     lines = data.decode().splitlines()
-    top = next(k for k, line in enumerate(lines) if "Prov. Des." in line)
+    top = next(k for k, line in enumerate(lines) if re.search(LIST_HEADER.decode(), line))
     rows = [k for k in range(top, len(lines)) if re.search(r"\d", lines[k])]
     # A few discovery dates have a letter in place of their first space, as in "2001a08 24".
-    matches = [LIST_LINE.match(re.sub(r"(?<= \d{4})[a-z](?=\d\d )", " ", lines[k])) for k in rows]
+    tidied = [re.sub(r"(?<= \d{4})[a-z](?=\d\d )", " ", lines[k][:400]) for k in rows]
+    matches = [LIST_LINE.match(line) for line in tidied]
     blank = dict.fromkeys(LIST_LINE.groupindex)
-    records = [match.groupdict() if match else blank for match in matches]
-    raw = from_records("a list from the MPC", records, standard=True)
-    raw.lines, raw.line_word = np.array(rows) + 1, "line"
+    records = [match.groupdict() if match else dict(blank) for match in matches]
+    if " q " not in lines[top]:  # the first number is then Q or H
+        for record in records:
+            del record["q"]
+    # A trimmed list has been through someone's hands, so what they wrote around it counts.
+    whole = lines[top].startswith("Designation") and "discoverer" in lines[top]
+    raw = from_records("a list from the MPC", records, standard=whole)
+    if not whole:
+        raw.about = "\n".join(line for k, line in enumerate(lines) if k < top or "." not in line)
+    raw.lines = np.array(rows) + 1
+    raw.line_word = "line"
     raw.problems = {k: "not a whole line of the list" for k, m in enumerate(matches) if not m}
     return raw
 

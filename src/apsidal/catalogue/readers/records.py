@@ -9,8 +9,8 @@ from typing import Any
 from apsidal._support.errors import InputError
 from apsidal.catalogue.columns import recognise
 from apsidal.catalogue.jpl import FORMAT_VERSION
-from apsidal.catalogue.raw import Raw, Record, described_by, from_records
-from apsidal.catalogue.readers import horizons, mpc, sbdb
+from apsidal.catalogue.raw import Raw, Record, described_by, listing
+from apsidal.catalogue.readers import horizons, mpc, nested, sbdb
 
 #: What Python raises when JSON does not have the layout that was expected of it.
 DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
@@ -18,30 +18,64 @@ DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, Ov
 
 def _documents(text: str) -> Iterator[Any]:
     """Each JSON document in turn: there may be one on each line, or several files joined."""
-    decoder, visible, end = json.JSONDecoder(), re.compile(r"\S"), 0
+    decoder = json.JSONDecoder()
+    visible = re.compile(r"\S")
+    end = 0
     while start := visible.search(text, end):
         document, end = decoder.raw_decode(text, start.start())
         yield document
 
 
-def _table(content: Record) -> tuple[list[Record], Record]:
-    """The rows of a table that is one JSON object, as pandas writes it, and whatever else it holds.
+def _split(content: Record, key: str) -> tuple[Any, Record]:
+    """One entry of a JSON object, and all the others."""
+    return content[key], {other: value for other, value in content.items() if other != key}
 
-    An object that is no table is one row.
+
+def _by_column(columns: Record) -> list[Record]:
+    """The rows of a table that has a list, or a mapping from row labels, under each header."""
+    rows: defaultdict[Any, Record] = defaultdict(dict)
+    for header, column in columns.items():
+        for label, cell in column.items() if isinstance(column, dict) else enumerate(column):
+            rows[label][header] = cell
+    return list(rows.values())
+
+
+def _table(content: Record) -> tuple[list[Record], Record]:
+    """The rows of a table that is one JSON object, and whatever else it holds.
+
+    The table may be as pandas writes it, or a collection of objects at any depth. An object that
+    is no table is one row.
     """
-    rest = {key: value for key, value in content.items() if not isinstance(value, dict | list)}
-    if isinstance(rows := content.get("data"), list):
+    if isinstance(content.get("data"), list):
+        rows, rest = _split(content, "data")
         if "columns" in content:
             rows = [dict(zip(content["columns"], row, strict=True)) for row in rows]
-        return rows, {key: value for key, value in content.items() if key != "data"}
-    parts = {key: value for key, value in content.items() if key not in rest}
-    if sum(bool(recognise(key)) for key in parts) > 1:  # a column under each header
-        rows = defaultdict(dict)
-        for header, part in parts.items():
-            for label, cell in part.items() if isinstance(part, dict) else enumerate(part):
-                rows[label][header] = cell
-        return list(rows.values()), rest
-    return ([content], {}) if rest else (list(parts.values()), {})
+        return rows, rest
+    parts = {key: value for key, value in content.items() if isinstance(value, dict | list)}
+    rest = {key: value for key, value in content.items() if key not in parts}
+    if sum(bool(recognise(key)) for key in parts) > 1 and not nested.values_with_units(parts):
+        return _by_column(parts), rest
+    if any(nested.is_name(key) for key in rest) or nested.is_orbit(content):
+        return [content], {}
+    holders = [key for key, part in parts.items() if nested.holds_orbit(part)]
+    if len(holders) == 1 and nested.is_collection(content[holders[0]]):
+        collection, rest = _split(content, holders[0])
+        rows, inner = (collection, {}) if isinstance(collection, list) else _table(collection)
+        return rows, rest | inner
+    if any(nested.is_collection(content[key]) for key in holders):
+        raise InputError(f"{listing(holders)} each hold orbits; save each in a file, for --add")
+    if rest and len(holders) < 2:
+        return [content], {}
+    names = holders or list(parts)
+    rest = {key: value for key, value in content.items() if key not in names}
+    return [nested.named(content[name], name) for name in names], rest
+
+
+def _is_jpls(record: Record) -> bool:
+    """Whether this is a reply from the Small-Body Database, which lists an orbit's elements."""
+    orbit = record.get("orbit")
+    listed = isinstance(orbit, dict) and isinstance(orbit.get("elements"), list)
+    return listed or bool(record.keys() & {"signature", "fields", "moreInfo", "list"})
 
 
 def _read(text: str) -> Raw:
@@ -60,7 +94,7 @@ def _read(text: str) -> Raw:
     first = records[0] if records else {}
     if "Horizons" in str(first.get("signature")):
         raw = horizons.read_text("".join(record["result"] for record in records).encode())
-    elif first.keys() & {"signature", "fields", "orbit", "moreInfo", "list"}:
+    elif _is_jpls(first):
         raw = sbdb.read_replies(records)
     elif first.keys() & {"designation_data", "mpc_orb"}:
         raw = mpc.read_orbits(records)
@@ -68,7 +102,7 @@ def _read(text: str) -> Raw:
         raw = mpc.read_extended(records)
     else:
         records, rest = _table(first) if len(records) == 1 else (records, {})
-        raw = from_records("JSON records", records, about=described_by(rest))
+        raw = nested.read_records(records, described_by(rest))
     raw.notes += notes
     return raw
 

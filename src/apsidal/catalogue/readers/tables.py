@@ -101,12 +101,17 @@ def read_votable(data: bytes) -> Raw:
         raise InputError("the VOTable only links to its rows; download it with the data inside")
     raw = _with_astropy(io.BytesIO(data), "votable", "VOTable")
     # Astropy's table leaves out the parameters, and the notes on the resource around it.
-    outside = re.sub(rb"(?s)<DATA>.*</DATA>|<(COO|TIME)SYS.*?>|\b(ucd|ref|utype)=\S+", b"", data)
+    known = rb"<DATA>.*</DATA>|<FIELD\b[^>]*[^/]>.*?</FIELD>|<(FIELD|COOSYS|TIMESYS)\b.*?>"
+    outside = re.sub(rb"(?s)" + known + rb"|\b(ucd|ref|utype)=\S+", b"", data)
     return replace(raw, about=raw.about + outside.decode(errors="replace"))
 
 
 def read_ecsv(data: bytes) -> Raw:
     return _with_astropy(data.decode().strip().splitlines(), "ascii.ecsv", "ECSV table")
+
+
+def read_ipac(data: bytes) -> Raw:
+    return _with_astropy(data.decode().splitlines(), "ascii.ipac", "IPAC table")
 
 
 def read_journal(data: bytes) -> Raw:
@@ -137,7 +142,8 @@ def read_parquet(data: bytes, named: Sequence[str]) -> Raw:
         from pyarrow import parquet
 
         file = parquet.ParquetFile(io.BytesIO(data))
-        names, metadata = file.schema_arrow.names, dict(file.schema_arrow.metadata or {})
+        names = file.schema_arrow.names
+        metadata = dict(file.schema_arrow.metadata or {})
         kept = [names[k] for k in columns_to_keep(names, file.metadata.num_rows, named)]
         if b"table_meta_yaml" in metadata:  # Astropy's, with units
             return _with_astropy(io.BytesIO(data), "parquet", "Parquet file")
@@ -164,7 +170,8 @@ def read_workbook(data: bytes, named: Sequence[str]) -> Raw:
             sheet.reset_dimensions()  # some programs record a wrong size
             # A formatted cell in a far corner makes a sheet vast, though nearly all of it is empty.
             rows = [row if any(cell is not None for cell in row) else () for row in sheet.values]
-            width, text = max(map(len, rows), default=0), io.StringIO()
+            width = max(map(len, rows), default=0)
+            text = io.StringIO()
             csv.writer(text).writerows(row and [*row, *[None] * (width - len(row))] for row in rows)
             texts[sheet.title] = text.getvalue().encode()
     for title, content in texts.items():
@@ -178,4 +185,4 @@ def read_workbook(data: bytes, named: Sequence[str]) -> Raw:
     ((title, raw),) = found.items()
     raw.format, raw.line_word = f"the workbook's sheet {title!r}", "row"
     others = [text.decode() for key, text in texts.items() if key != title]
-    return replace(raw, about="\n".join([raw.about, title, *others]))
+    return replace(raw, nearby="\n".join([raw.nearby, title, *others]))
