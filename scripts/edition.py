@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +81,9 @@ def main() -> int:
         print(f"apsidal: error: {error}", file=sys.stderr)
         return 2
     sources, handouts = ROOT / "notebooks" / "assignments", ROOT / "_build" / "assignments"
-    if status := cli.main(["classroom", "release", str(sources), "-o", str(handouts)]):
+    with redirect_stdout(sys.stderr):  # the book offers the assignments as downloads
+        status = cli.main(["classroom", "release", str(sources), "-o", str(handouts)])
+    if status:
         return status
     print(build(ROOT, values))
     return 0

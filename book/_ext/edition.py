@@ -49,7 +49,7 @@ def rewrite(app: Sphinx, page: str, source: list[str]) -> None:
     if cell := parameters_cell(notebook):
         values = app.config.apsidal_edition
         lines = "".join(cell["source"]).splitlines()
-        others = [line for line in lines if re.match(r"\w*", line)[0] not in PARAMETERS]
+        others = [line for line in lines if re.split(r"\W", line)[0] not in PARAMETERS]
         cell["source"] = "\n".join([*(f"{key} = {values[key]!r}" for key in PARAMETERS), *others])
     if page == app.config.root_doc:
         note = {"cell_type": "markdown", "id": "edition", "metadata": {}, "source": notice(app)}

@@ -98,6 +98,15 @@ def test_figure_3_marks_and_names_the_new_objects_and_crosses_out_the_missing():
     assert names == {"2015 TG387", "2017 OF201", "2021 RR205", "2023 KQ14", "2024 FX26"}
 
 
+def test_figure_3_shows_a_published_object_whose_orbit_was_revised():
+    table = load_sample("SCT26").table[:3]
+    table["a"][0] *= 1.1
+    table["e"][0] = 1 - table["q"][0] / table["a"][0]
+    own = load_sample(table, skip_census_check=True)
+    assert drawn(own)[0]["Orbit revised in ours"][:, 1] == pytest.approx([table["a"][0].value])
+    assert Overlap.of(own).sentence().endswith(f"the book's for {table['designation'][0]}.")
+
+
 def test_figure_3_finds_room_for_thirty_names(tmp_path):
     own = load_sample(write_awkward("unshared", tmp_path))
     points, names = drawn(own)

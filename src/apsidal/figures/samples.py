@@ -30,7 +30,8 @@ def figure_3(ax: Axes, own: Sample | None = None, label: str = "your sample") ->
         Where to draw.
     own : Sample, optional
         Its objects that SCT26 lacks are added as stars, and named if there are up to 30. If it
-        shares objects with SCT26, those of SCT26 that it lacks are crossed out.
+        shares objects with SCT26, those of SCT26 that it lacks are crossed out, and any whose
+        orbit it has revised are drawn again as hollow stars.
     label : str
         The name of ``own`` in the legend, as plain text.
     """
@@ -52,11 +53,13 @@ def figure_3(ax: Axes, own: Sample | None = None, label: str = "your sample") ->
             points = np.vstack([np.column_stack([np.degrees(new.varpi), new.a]), points])
             texts = [*overlap.new, *texts]
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3 if own is None else 2)
-    figures.name_points(ax, *points.T, texts, size=8.5, reach=1 if own is None else 5)
+    figures.name_points(
+        ax, points[:, 0], points[:, 1], texts, size=8.5, reach=1 if own is None else 5
+    )
 
 
 def _add_own(ax: Axes, own: Sample, overlap: Overlap, left_out: Array, label: str) -> None:
-    """Mark the new objects, and cross out the points ``left_out``, shape (M, 2)."""
+    """Mark the new and revised orbits, and cross out the points ``left_out``, shape (M, 2)."""
     new = own.elements[overlap.is_new]
     style: dict[str, Any] = {"label": f"New in {label}", "color": figures.PINK}
     if len(new.a) > 300:
@@ -64,6 +67,10 @@ def _add_own(ax: Axes, own: Sample, overlap: Overlap, left_out: Array, label: st
     elif len(new.a):
         style |= {"s": 100} if len(new.a) <= MAX_NAMED else {"s": 50, "zorder": 0}
         figures.varpi_against_a(ax, new, marker="*", edgecolor="black", lw=0.5, **style)
+    if overlap.is_refitted.any():
+        hollow = {"marker": "*", "s": 100, "facecolor": "none", "edgecolor": figures.PINK}
+        moved = own.elements[overlap.is_refitted]
+        figures.varpi_against_a(ax, moved, label=f"Orbit revised in {label}", **hollow)
     if len(left_out) and not overlap.is_new.all():
         cross: dict[str, Any] = {
             "marker": "x",

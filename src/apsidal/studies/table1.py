@@ -22,6 +22,8 @@ _INTERVAL = (
 #: Orbits whose perihelia and poles agree to this many radians, and whose q agree to this
 #: fraction, are one object's. A file may know it only by its number.
 SAME_ORBIT = 0.01
+#: A change in a by less than this fraction would not show in Figure 3.
+SAME_SIZE = 0.02
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Overlap:
     #: The sample's names, and for each whether SCT26 lacks it.
     names: list[str]
     is_new: NDArray[np.bool_]
+    #: For each, whether SCT26 has it too, but with a noticeably different orbit.
+    is_refitted: NDArray[np.bool_]
     #: The members of SCT26 that the sample lacks.
     left_out: list[str]
 
@@ -39,9 +43,12 @@ class Overlap:
         """Match the objects by name, or by orbit."""
         paper = load_sample("SCT26")
         names, theirs = (np.asarray(each.table["designation"]) for each in (sample, paper))
-        gap = np.abs(_outline(sample)[:, None] - _outline(paper)).max(axis=-1)
-        same = (names[:, None] == theirs) | (gap < SAME_ORBIT)
-        return cls(names.tolist(), ~same.any(axis=1), theirs[~same.any(axis=0)].tolist())
+        alike = np.abs(_outline(sample)[:, None] - _outline(paper)).max(axis=-1) < SAME_ORBIT
+        same = alike | (names[:, None] == theirs)
+        same_size = np.abs(np.log(sample.elements.a[:, None] / paper.elements.a)) < SAME_SIZE
+        is_new = ~same.any(axis=1)
+        is_refitted = ~is_new & ~(alike & same_size).any(axis=1)
+        return cls(names.tolist(), is_new, is_refitted, theirs[~same.any(axis=0)].tolist())
 
     @property
     def new(self) -> list[str]:
@@ -55,7 +62,10 @@ class Overlap:
             return f"{start}, and shares none with SCT26."
         changes = [f"with {listing(self.new)} added"] if self.new else []
         changes += [f"without {listing(self.left_out)}"] if self.left_out else []
-        return f"{start}: those of SCT26{', ' if changes else ''}{', and '.join(changes)}."
+        text = f"{start}: those of SCT26{', ' if changes else ''}{', and '.join(changes)}."
+        if refitted := np.array(self.names)[self.is_refitted].tolist():
+            text += f" Its orbits differ from the book's for {listing(refitted)}."
+        return text
 
 
 def _outline(sample: Sample) -> Array:
