@@ -83,11 +83,14 @@ def test_a_bad_cell_does_not_fall_to_the_next_source(with_new):
 
 
 def test_no_advice_moves_an_object_that_has_its_date(with_new):
-    sample = with_new({"discovery": "2027-01-05"}, {"discovery": "2028-01-20"})
+    sample = with_new(
+        {"discovery": "2027-01-05", "mid": "2026-01-01"},
+        {"discovery": "2028-01-20", "mid": "2026-01-01"},
+    )
     with pytest.raises(InputError) as error:
         sample.detection_jd()
     offers = re.findall(r"--date (\S+?),?(?: |$)", str(error.value), re.M)
-    assert "first_obs,discovery" in offers
+    assert offers[:2] == ["first_obs,mid", "first_obs,discovery"]
     for offer in offers:
         with warnings.catch_warnings(action="ignore"):
             dates = sample.detection_jd(offer.replace("YYYY-MM-DD", "2030-01-01"))

@@ -14,6 +14,7 @@ from astropy.table import QTable
 from apsidal._support.errors import InputError
 from apsidal._support.options import DATES, SampleOptions
 from apsidal.catalogue.dates import designation_jd, full_date
+from apsidal.catalogue.meaning.advice import unread_dates
 from apsidal.catalogue.meaning.fields import Fields
 from apsidal.catalogue.raw import Column, Raw, listing, warn
 from apsidal.orbits import Array
@@ -121,6 +122,15 @@ class Dating:
             partial.update(names[span > 0])
         return np.array([dates.get(name, np.nan) for name in self.names]), frozenset(partial)
 
+    def _unread_columns(self, lacking: Column) -> list[str]:
+        """The unread columns that look like dates, in the files of the objects that lack one."""
+        headers = []
+        for names, raw in self.cells:
+            own = np.isin(names, self.names[lacking])
+            if own.any() and not raw.standard:
+                headers += unread_dates(Fields(raw.at(raw.lines[own]), self.options))
+        return list(dict.fromkeys(headers))
+
     def _advice(self, sources: list[str], lacking: Column) -> str:
         """Which objects have no date, and each way forward that would work for this sample."""
         complete = [key for key in DATES[:3] if not np.isnan(self._keyword_jd(key)[lacking]).any()]
@@ -130,7 +140,11 @@ class Dating:
             """The flag that adds a source without moving the objects that have a date."""
             return "--date " + quote(",".join([*sources, source]) if some_have_one else source)
 
-        ways = []
+        ways = [
+            f"if {header!r} holds the dates at which to place them, pass {flag(header)}"
+            for header in self._unread_columns(lacking)
+            if header not in sources
+        ]
         last = sources[-1]
         if last not in DATES:
             ways.append("fill in the column")
