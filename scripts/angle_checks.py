@@ -38,7 +38,6 @@ TRIALS = 2000
 DIRECTIONS = 8
 FLIPS = 199
 YEAR = 365.25
-CENSUS_CUTS = {"a_min": 160, "a_max": 1000, "q_min": 30, "max_condition_code": 6}
 
 Row = dict[str, Any]
 Rng = np.random.Generator
@@ -79,7 +78,8 @@ def resonant(orbit: Elements, toward: float) -> Array:
 def oriented(a: Array, e: Array, mean_anomaly: Array, rng: Rng) -> Elements:
     """Orbits with uniform Ω and ω, and inclinations from a Rayleigh law of width 15°."""
     i = rng.rayleigh(np.radians(15), len(a))
-    return Elements(a, e, i, *rng.uniform(0, 2 * np.pi, (2, len(a))), mean_anomaly)
+    node, peri = rng.uniform(0, 2 * np.pi, (2, len(a)))
+    return Elements(a, e, i, node, peri, mean_anomaly)
 
 
 def distant(count: int, rng: Rng) -> Elements:
@@ -190,7 +190,7 @@ def long_surveys(rng: Rng) -> Iterator[Row]:
         for date, placed in {"discovery": advance(orbit, days), "midpoint": orbit}.items():
             contrast = contrasts(placed)
             for objects in (100, 1000):
-                row = {"survey": name, "cause": date, "objects": objects, "trials": TRIALS}
+                row: Row = {"survey": name, "cause": date, "objects": objects, "trials": TRIALS}
                 for test in ("node", "peri"):
                     row[test] = round(alarm_rate(contrast[test], objects, TRIALS, rng), 4)
                 yield row
@@ -207,7 +207,7 @@ def among_four(orbit: Elements, log_density: Callable[[Elements], Array], rng: R
 def real_geometry(rng: Rng) -> Iterator[Row]:
     """Leakage where the real objects were found, from each angle's own fitted cluster."""
     samples = {name: load_sample(name) for name in ("SCT25", "SCT26")}
-    samples["census"] = load_sample("census", **CENSUS_CUTS)
+    samples["census"] = load_sample("census", a_min=160, a_max=1000, q_min=30, max_condition_code=6)
     for name, sample in samples.items():
         orbit = in_plane(Placed.of(sample, sample.detection_jd()).orbit)
         contrast = contrasts(orbit)

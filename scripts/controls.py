@@ -59,7 +59,8 @@ def des(path: Path) -> list[Row]:
     covariance = np.empty((len(table), 6, 6))
     for j, k in zip(*np.triu_indices(6), strict=True):
         covariance[:, j, k] = covariance[:, k, j] = table[f"Sigma_{STATE[j]}_{STATE[k]}"]
-    rng, errors = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    errors = []
     for state, matrix in zip(states, covariance, strict=True):
         # The position is far better known than ϖ, so the error in ν = λ − ϖ is that in ϖ.
         drawn = elements(rng.multivariate_normal(state, matrix, 1000, method="eigh"))

@@ -12,12 +12,14 @@ import rebound
 from numpy.typing import NDArray
 
 from apsidal._support.files import csv_text, write_together
+from apsidal.dynamics import planets
 from apsidal.orbits import Array
-from apsidal.stability import planets
 
 DATA = Path(__file__).resolve().parents[1] / "data"
 EPOCH_JD = 2457569.0
-YEARS, STEP_YEARS, SAMPLES = 2e7, 0.5, 5000
+YEARS = 2e7
+STEP_YEARS = 0.5
+SAMPLES = 5000
 #: Two cycles of the 4,300-year exchange between Uranus and Neptune.
 AVERAGING_YEARS = 8600
 #: Each particle's starting a (au) and e.
@@ -29,14 +31,17 @@ Complex = NDArray[np.complexfloating]
 
 def solar_system() -> rebound.Simulation:
     sim = planets.simulation(planets.bodies_at(EPOCH_JD))
-    sim.integrator, sim.dt = "whfast", STEP_YEARS
+    sim.integrator = "whfast"
+    sim.dt = STEP_YEARS
     sim.integrator.safe_mode = 0
     return sim
 
 
 def follow(sim: rebound.Simulation, years: float, samples: int) -> tuple[Array, Array, Complex]:
     """Times, and each body's Jacobi a and z, with shape (samples, bodies)."""
-    steps, a, z = round(years / samples / STEP_YEARS), [], []
+    steps = round(years / samples / STEP_YEARS)
+    a = []
+    z = []
     for _ in range(samples):
         sim.synchronize()
         orbits = sim.orbits()
@@ -55,7 +60,8 @@ def amplitudes(t: Array, z: Complex, rates: list[float]) -> tuple[Complex, Compl
 
 def next_rate(t: Array, z: Complex, known: list[float]) -> float:
     """The rate (radians a year) of the term that best adds to those at the ``known`` rates."""
-    left, padded = amplitudes(t, z, known)[1], 16 * len(t)
+    left = amplitudes(t, z, known)[1]
+    padded = 16 * len(t)
     peak = np.abs(np.fft.fft(left, padded)).argmax()
     near = 2 * np.pi * (np.fft.fftfreq(padded, t[1])[peak] + np.linspace(-0.4, 0.4, 401) / t[-1])
     return min(near, key=lambda g: float(np.linalg.norm(amplitudes(t, z, [*known, g])[1])))

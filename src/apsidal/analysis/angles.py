@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apsidal._support import progress
 from apsidal._support.options import AnalysisOptions
@@ -68,7 +69,7 @@ def _measure(contrast: Array, options: AnalysisOptions, p_blind: float | None) -
     )
 
 
-def peri_explains(peri_gain: Array | float, perihelia_gain: Array | float) -> Array:
+def peri_explains(peri_gain: Array | float, perihelia_gain: Array | float) -> NDArray[np.bool_]:
     """Whether a cluster in ω explains a sample as well as the 3D fit does, from their ΔlogL.
 
     The two fits bet on the same tosses, so their likelihoods can be compared. The fit of ω must be

@@ -52,7 +52,9 @@ def log_likelihood_at(theta: Array, contrast: Array) -> Array:
 
     It is several times faster, since it takes few logarithms, and needs little memory.
     """
-    n, across, parts = len(contrast), np.ascontiguousarray(contrast.T), []
+    n = len(contrast)
+    across = np.ascontiguousarray(contrast.T)
+    parts = []
     for some in pieces(theta, _BLOCK // n):
         # log σ(m) = (m − |m|)/2 − log(1 + e^−|m|), and one logarithm serves 512 objects.
         less = -np.abs(some @ across)
@@ -94,7 +96,8 @@ def fit(contrast: Array) -> Fit:
     """
     contrast = checked(contrast)
     *batch, n, dims = contrast.shape
-    flat, size = contrast.reshape(-1, n, dims), max(1, _BLOCK // n)
+    flat = contrast.reshape(-1, n, dims)
+    size = max(1, _BLOCK // n)
     blocks = [_fit_block(flat[k : k + size]) for k in range(0, max(len(flat), 1), size)]
     theta, gain, separated = (np.concatenate(part) for part in zip(*blocks, strict=True))
     return Fit(theta.reshape(*batch, dims), gain.reshape(batch)[()], separated.reshape(batch)[()])
@@ -122,7 +125,8 @@ def _fit_block(contrast: Array) -> tuple[Array, Array, Array]:
 def _climb(x: Array) -> tuple[Array, Array, Array]:
     """Damped Newton ascent from θ = 0 for whitened contrasts of shape (batch, D, N)."""
     batch, dims, n = x.shape
-    theta, log_l = np.zeros((batch, dims)), np.full(batch, -n * np.log(2))
+    theta = np.zeros((batch, dims))
+    log_l = np.full(batch, -n * np.log(2))
     step = 2 * x.sum(axis=-1)  # at θ = 0 the gradient is Σx/2 and the curvature is 1/4
     active = np.arange(batch)
     for _ in range(200):

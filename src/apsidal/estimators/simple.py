@@ -59,10 +59,12 @@ def fit(varpi: Array, trials: int, seed: int | np.random.Generator) -> SimpleFit
         If there are no angles, or one is not finite.
     """
     vectors = checked(unit_vector(varpi))
-    n, rng = vectors.shape[-2], np.random.default_rng(seed)
+    n = vectors.shape[-2]
+    rng = np.random.default_rng(seed)
     mean = vectors.mean(axis=-2)
     resultant = np.minimum(np.linalg.norm(mean, axis=-1), 1)
-    null, size = np.empty(trials), max(1, 2**16 // n)
+    null = np.empty(trials)
+    size = max(1, 2**16 // n)
     for start in range(0, trials, size):
         angles = 2 * np.pi * rng.random((min(size, trials - start), n), dtype=np.float32)
         null[start : start + size] = np.hypot(np.cos(angles).sum(-1), np.sin(angles).sum(-1)) / n

@@ -46,9 +46,11 @@ def shell(x: Array, level: Array | float) -> tuple[Array, Array]:
     Jensen's inequality gives Σ log cosh(θ·xᵢ) ≥ log cosh(√k |θ|)/k, so no pattern scores more than
     1/k equal contrasts would with the same T: the binomial's score. ``x`` has shape (..., N, D).
     """
-    dims, outer = x.shape[-1], 2 * np.maximum(level, 0)
+    dims = x.shape[-1]
+    outer = 2 * np.maximum(level, 0)
     pairs = (x[..., None] * x[..., None, :]).reshape(*x.shape[:-1], dims**2)
-    moments, unit = pairs.mT @ pairs, np.eye(dims).ravel()
+    moments = pairs.mT @ pairs
+    unit = np.eye(dims).ravel()
     # This form vanishes on every u ⊗ u, and adding it makes k exact for an isotropic sample.
     idle = (np.eye(dims**2) - np.outer(unit, unit)) / (dims * (dims + 2))
     k = np.linalg.eigvalsh(moments + np.multiply.outer(moments @ unit @ unit, idle))[..., -1]
@@ -70,11 +72,13 @@ def reaching_each(
         return
     blocks: list[list[Mask]] = [[] for _ in sizes]
     for codes in patterns.codes():
-        total, done = np.zeros((contrast.shape[1], codes.shape[1])), 0
+        total = np.zeros((contrast.shape[1], codes.shape[1]))
+        done = 0
         for n, level, found in zip(sizes, levels, blocks, strict=True):
             # The new objects may start inside a byte. Zeros stand for those already summed.
             total += sums_of(codes[done // 8 :], np.pad(contrast[done:n], [(done % 8, 0), (0, 0)]))
-            (x, basis), done = conditional.whiten(contrast[:n]), n
+            (x, basis) = conditional.whiten(contrast[:n])
+            done = n
             square = np.sum((basis.T @ total) ** 2, axis=0)
             found.append(_sift(contrast[:n], x, level, square, partial(np.take, codes, axis=1)))
     yield from map(np.concatenate, blocks)
@@ -105,16 +109,20 @@ def _decide(contrast: Array, x: Array, level: float, codes: Codes) -> Mask:
         signs = signs_of(codes[:, which], len(x)) * side[which, None]
         return conditional.fit(signs[..., None] * contrast)
 
-    reached, undecided = np.empty(len(side), dtype=bool), np.arange(len(side))
-    place, cell = total, np.zeros_like(undecided)
+    reached = np.empty(len(side), dtype=bool)
+    undecided = np.arange(len(side))
+    place = total
+    cell = np.zeros_like(undecided)
     # A bracket's width goes as (cell width)³/√N, so cells may grow as the sixth root of N. The
     # constants in this function were tuned for speed, and cannot change the answer.
     width = 0.35 * len(x) ** (1 / 6)
     while len(undecided) * len(x) > FEW and width > 1e-6:
         fitted, cell = _split_cells(cell, np.floor(place / width).astype(np.intp), 2**21 // len(x))
-        best, centre = refit(undecided[fitted]), total[:, fitted]
+        best = refit(undecided[fitted])
+        centre = total[:, fitted]
         expansion = Expansion(x, best.theta @ (contrast.T @ x) / 2)
-        needed, doubts = level - best.delta_log_l, []
+        needed = level - best.delta_log_l
+        doubts = []
         for start in range(0, len(undecided), _CACHE):
             part = slice(start, start + _CACHE)
             fit = cell[part]
@@ -123,10 +131,13 @@ def _decide(contrast: Array, x: Array, level: float, codes: Codes) -> Mask:
             unsure = np.flatnonzero((least < needed[fit]) & (most >= needed[fit]))
             doubts.append((start + unsure, step[:, unsure]))
         doubt, steps = (np.concatenate(each, axis=-1) for each in zip(*doubts, strict=True))
-        undecided, cell, total = undecided[doubt], cell[doubt], total.take(doubt, axis=1)
+        undecided = undecided[doubt]
+        cell = cell[doubt]
+        total = total.take(doubt, axis=1)
         # Near separation a small change in T moves θ a long way. So later grids are in the
         # predicted change of θ, on a scale that turns logarithmic when it is large.
-        place, width = np.arcsinh(steps) / 10, width / 2.5
+        place = np.arcsinh(steps) / 10
+        width = width / 2.5
     for rest in pieces(undecided, 2**20 // len(x)):
         reached[rest] = refit(rest).delta_log_l >= level
     return reached
@@ -138,10 +149,12 @@ def _split_cells(cell: Index, grid_point: Index, most: int) -> tuple[Index, Inde
     The new cells are hashed into about ``most`` slots, which is quicker than sorting them. Two
     cells that collide share a fit, which costs only time.
     """
-    slot, slots = cell, min(2 * len(cell), most) | 1
+    slot = cell
+    slots = min(2 * len(cell), most) | 1
     for coordinate in grid_point:
         slot = slot * 1_000_003 + coordinate
-    slot, table = slot % slots, np.full(slots, -1)
+    slot = slot % slots
+    table = np.full(slots, -1)
     table[slot] = np.arange(len(slot))  # each slot keeps the last pattern written to it
     fitted = table[table >= 0]
     table[slot[fitted]] = np.arange(len(fitted))  # and now its new cell's number

@@ -50,7 +50,8 @@ def log_e_value(contrast: Array, scale: float = 1.0) -> float:
     x = scale * one_sample(contrast)  # the prior is now the standard normal
     if not x.any():
         return 0.0
-    dims, previous = x.shape[1], np.inf
+    dims = x.shape[1]
+    previous = np.inf
     centre, covariance = _peak(x)
     for stage in range(9):  # each stage recentres the lattice on what the last one found
         unit, cell = _lattice(dims, stage)
@@ -66,7 +67,8 @@ def log_e_value(contrast: Array, scale: float = 1.0) -> float:
         misfit = max(np.abs(mean).max(), np.abs(spread - np.eye(dims)).max())
         if abs(value - previous) < 5e-4 and misfit < 5e-3:
             break
-        centre, previous = centre + root @ mean, value
+        centre = centre + root @ mean
+        previous = value
         covariance = root @ (spread + 1e-3 * np.eye(dims)) @ root.T
     return float(value)
 
@@ -202,7 +204,8 @@ def _peak(x: Array) -> tuple[Array, Array]:
 @cache
 def _lattice(dims: int, stage: int) -> tuple[Array, float]:
     """Points that fill a ball, and the volume of each. Later stages are finer and reach further."""
-    step, radius = 1.4 * 0.75**stage, min(4.8 + 0.6 * stage, 8)
+    step = 1.4 * 0.75**stage
+    radius = min(4.8 + 0.6 * stage, 8)
     last = int(radius / step)
     points = step * (np.indices([2 * last + 1] * dims).reshape(dims, -1).T - last)
     # A separated sample's integrand has sharp edges. Tilted rows do not run along them.

@@ -33,9 +33,11 @@ def leave_one_out(contrast: Array) -> Fit:
         Unless ``contrast`` is one sample of finite vectors.
     """
     d = one_sample(contrast)
-    best, n = conditional.fit(d), len(d)
+    best = conditional.fit(d)
+    n = len(d)
     step, gain, largest_change = _without_each(d, d @ best.theta)
-    theta, separated = best.theta + step, np.full(n, best.separated)
+    theta = best.theta + step
+    separated = np.full(n, best.separated)
     gain += best.delta_log_l - conditional.log_likelihood_terms(best.theta, d)
     refit = (largest_change > 0.03) | (n <= 300)
     refit[np.argmax(d @ best.theta)] = True  # it may be all that makes the sample separated

@@ -68,7 +68,8 @@ def _exit(start: Array, rate: Array, level: float) -> float:
     which ΔlogL still reaches ``level``.
     """
     rate = np.where(np.abs(rate) < 1e-12, 0, rate)
-    falling, target = rate < 0, level - len(rate) * np.log(2)  # as a sum of log σ
+    falling = rate < 0
+    target = level - len(rate) * np.log(2)  # as a sum of log σ
     if not falling.any():
         return np.inf if conditional.log_sigmoid(start[rate == 0]).sum() >= target else 0.0
     # log σ(m) < min(m, 0) puts this t beyond the exit. From there Newton's steps cannot overshoot.
@@ -91,7 +92,8 @@ def _farthest(d: Array, level: float) -> float:
     The set's edge can have several far points. So rays from the best fit survey it first, and an
     optimiser then climbs from the three farthest, and from the farthest on the opposite side.
     """
-    best, (n, dims) = conditional.fit(d), d.shape
+    best = conditional.fit(d)
+    (n, dims) = d.shape
     if best.separated or np.linalg.matrix_rank(d.T @ d, rtol=1e-13) < dims:
         return np.inf
     # In coordinates u, with θ = best + axes u, the set is roughly a ball.
@@ -112,7 +114,8 @@ def _farthest(d: Array, level: float) -> float:
     found = sorted(map(edge, [*rays, *-rays]), key=kappa, reverse=True)
     if not np.isfinite(found).all():
         return np.inf
-    weight, inside = 10 / kappa(found[0]), {"type": "ineq", "fun": above_level}
+    weight = 10 / kappa(found[0])
+    inside = {"type": "ineq", "fun": above_level}
     opposite = next(u for u in found if u @ found[0] < 0)
     for u in [*found[:3], opposite]:
         found.append(edge(minimize(lambda u: -weight * kappa(u), u, constraints=inside).x))

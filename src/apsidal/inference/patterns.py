@@ -64,7 +64,8 @@ class Patterns:
 
     def codes(self) -> Iterator[Codes]:
         """The patterns in blocks, the same each time."""
-        rng, rows = np.random.default_rng(self.seed), (self.n + 7) // 8
+        rng = np.random.default_rng(self.seed)
+        rows = (self.n + 7) // 8
         size = max(1, min(2**20, 2**22 // rows))
         for start in range(0, self.count, size):
             count = min(size, self.count - start)
@@ -84,7 +85,8 @@ def all_squares(x: Array) -> Iterator[tuple[Array, Callable[[Index], Codes]]]:
     Every T is a sum u over the first 13 objects plus a sum v over the others. One matrix product
     then gives |u + v|² = 2u·v + |v|² + |u|² for every pair.
     """
-    head, tail = x[:13], np.vstack([0 * x[0], x[13:]])  # a list never flips its first object
+    head = x[:13]
+    tail = np.vstack([0 * x[0], x[13:]])  # a list never flips its first object
     u, v = (sums_of(_numbered(0, np.arange(2 ** (len(y) - 1))), y).T for y in (head, tail))
     u = np.column_stack([2 * u, np.ones(len(u)), np.vecdot(u, u)])
     v = np.column_stack([v, np.vecdot(v, v), np.ones(len(v))])

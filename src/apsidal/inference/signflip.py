@@ -42,7 +42,8 @@ class Flipped:
         at_hand = "scores" in vars(self) or self.patterns.count * max(self.sizes) < FEW
         if at_hand and self.patterns.stand_in is None:
             return int(np.count_nonzero(self.scores >= level))
-        anywhere, levels = np.zeros(1, dtype=bool), np.full(len(self.sizes), level + self.baseline)
+        anywhere = np.zeros(1, dtype=bool)
+        levels = np.full(len(self.sizes), level + self.baseline)
         for reached in reaching_each(self.contrast, self.sizes, levels, self.patterns):
             # In a complete list, the patterns of fewer objects repeat in order.
             anywhere = (reached.reshape(-1, len(anywhere)) | anywhere).ravel()
@@ -152,7 +153,8 @@ def sign_flip_test(contrast: Array, flips: int | None = None, seed: Seed = 0) ->
     0.0625
     """
     contrast = one_sample(contrast).copy()  # it is read again later
-    observed, n = float(conditional.fit(contrast).delta_log_l), len(contrast)
+    observed = float(conditional.fit(contrast).delta_log_l)
+    n = len(contrast)
     return Flipped(contrast, choose_patterns(n, flips, default_flips(n), seed), [n]).test(observed)
 
 
@@ -216,7 +218,8 @@ def flip_p_values(contrast: Array, flips: int, seed: Seed) -> Array:
     ValueError
         If there are no objects, or a contrast is not finite.
     """
-    contrast, rng = checked(contrast), np.random.default_rng(seed)
+    contrast = checked(contrast)
+    rng = np.random.default_rng(seed)
     *batch, n, dims = contrast.shape
     if flips * n > 2**19:  # long tests are quicker one at a time
         each = [sign_flip_test(d, flips, rng).p for d in contrast.reshape(-1, n, dims)]
@@ -224,7 +227,8 @@ def flip_p_values(contrast: Array, flips: int, seed: Seed) -> Array:
 
     def count(d: Array) -> Array:
         """Decide most flips by the length of T, as in ``counting``, and refit the rest."""
-        level, x = with_ties(conditional.fit(d).delta_log_l), conditional.whiten(d)[0]
+        level = with_ties(conditional.fit(d).delta_log_l)
+        x = conditional.whiten(d)[0]
         inner, outer = shell(x, level)
         bits = np.unpackbits(rng.integers(256, size=(len(d), flips, n // 8 + 1), dtype=np.uint8), 2)
         signs = 1 - 2 * bits[..., :n].view(np.int8)

@@ -46,7 +46,8 @@ def resonant_angles(seen: Detections, e: Array, jd: Array, ratio: ArrayLike, k: 
     ``k × ratio``, so a plutino has ``ratio=1.5`` and ``k=2``. Neptune's orbit is taken as a circle.
     """
     nu = np.array([seen.anomaly, -seen.anomaly])
-    mean, varpi = mean_from_true(nu, e), longitude_of(seen.position) - nu
+    mean = mean_from_true(nu, e)
+    varpi = longitude_of(seen.position) - nu
     return k * (np.multiply(ratio, mean) + varpi - longitude_of(body_state("neptune", jd)[0]))
 
 
@@ -55,7 +56,8 @@ def partial_alarms(contrast: Array, log_odds: Array, trials: int = 2000, seed: S
 
     Those objects are chosen afresh in each trial, and the others toss fair coins.
     """
-    rng, n = np.random.default_rng(seed), len(contrast)
+    rng = np.random.default_rng(seed)
+    n = len(contrast)
     null = conditional.fit(redraw(contrast, np.zeros(n), 10 * trials, rng)).delta_log_l
     rank = rng.random((trials, n)).argsort()
     drawn = (redraw(contrast, log_odds * (rank < m), trials, rng) for m in range(n + 1))

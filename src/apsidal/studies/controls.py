@@ -67,7 +67,8 @@ def orbits(objects: Table) -> Elements:
 
 def with_errors(objects: Table, rng: np.random.Generator) -> Table:
     """Rows of :func:`load` with each perihelion moved by a random error, at the same positions."""
-    drawn, error = objects.copy(), rng.normal(0, objects["anomaly_error_deg"])
+    drawn = objects.copy()
+    error = rng.normal(0, objects["anomaly_error_deg"])
     drawn["varpi_deg"] += error
     drawn["anomaly_deg"] -= error
     return drawn

@@ -12,7 +12,8 @@ exact_p_values = flip_p_values
 
 def alarm_rate(pool: Array, objects: int, trials: int, seed: Seed) -> float:
     """How often p ≤ 0.05 in samples drawn, with replacement, from a far larger pool (M, D)."""
-    rng, size = np.random.default_rng(seed), max(1, 200_000 // objects)
+    rng = np.random.default_rng(seed)
+    size = max(1, 200_000 // objects)
     shapes = [(min(size, trials - start), objects) for start in range(0, trials, size)]
     p = np.concatenate([flip_p_values(rng.choice(pool, shape), 199, rng) for shape in shapes])
     return float(np.mean(p <= 0.05))
@@ -26,7 +27,8 @@ def misdated_null(
     Each object takes either of its two solutions at random, and then moves along that orbit.
     """
     signs = np.random.default_rng(seed).choice([-1.0, 1.0], (trials, len(orbit.a)))
-    before, e = signs * seen.anomaly, orbit.e
+    before = signs * seen.anomaly
+    e = orbit.e
     after = true_anomaly(mean_from_true(before, e) + mean_motion(orbit.a) * days, e)
     cos, sin = np.cos(after - before)[..., None], np.sin(after - before)[..., None]
     return Detections(

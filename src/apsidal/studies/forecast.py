@@ -30,7 +30,8 @@ def flip_tail(contrast: Array, level: float, kappa: float, seed: Seed) -> float:
     Signs are drawn as if clustered with ``kappa`` about one of 24 directions. Any ``kappa`` gives
     an unbiased answer; one that makes ``level`` typical gives a precise one.
     """
-    rng, (trials, _, dims) = np.random.default_rng(seed), contrast.shape
+    rng = np.random.default_rng(seed)
+    (trials, _, dims) = contrast.shape
     tilts = rng.normal(size=(24, dims))
     tilts *= kappa / np.linalg.norm(tilts, axis=-1, keepdims=True)
     chosen = tilts[rng.integers(len(tilts), size=trials)]
@@ -156,7 +157,8 @@ def objects_needed(
         trial = replace(survey, detections=n)
         return significance(trial, estimator=estimator, power=power, trials=effort, seed=rng)
 
-    rng, n = np.random.default_rng(seed), 10 + 4 * signal(sigma) / survey.kappa**2
+    rng = np.random.default_rng(seed)
+    n = 10 + 4 * signal(sigma) / survey.kappa**2
     for effort in (max(100, trials // 5), max(100, trials // 2), trials):
         if n > MAX_OBJECTS:
             raise InputError(f"kappa = {survey.kappa:g} needs over {MAX_OBJECTS} objects to detect")

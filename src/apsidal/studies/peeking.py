@@ -19,7 +19,8 @@ def log_e_paths(samples: Array) -> Array:
     axis = 0.35 * np.sinh(t)
     mass = np.cosh(t) * np.exp(-(axis**2) / 2)
     half = np.array(np.meshgrid(axis / 2, axis / 2), dtype=np.float32).reshape(2, -1)
-    prior, factors = np.outer(mass, mass).ravel() / mass.sum() ** 2, []
+    prior = np.outer(mass, mass).ravel() / mass.sum() ** 2
+    factors = []
     for block in np.array_split(samples.astype(np.float32), 1 + len(samples) // 50):
         belief = np.tile(prior.astype(np.float32), (len(block), 1))
         factors.append(np.empty(block.shape[:2]))
@@ -36,7 +37,8 @@ def p_alarms(samples: Array, alpha: float = 0.05) -> NDArray[np.bool_]:
     The samples must be random sign flips of one sample, so that each serves as a flip of the rest.
     """
     trials, n, _ = samples.shape
-    allowed, alarms = int(alpha * trials), np.zeros((trials, n), dtype=bool)
+    allowed = int(alpha * trials)
+    alarms = np.zeros((trials, n), dtype=bool)
     sums = samples.cumsum(axis=1)
     for k in range(n):
         x, basis = conditional.whiten(samples[0, : k + 1])

@@ -65,6 +65,6 @@ def plane_scores(orbit: Elements, tilts: secular.Complex) -> Array:
     """The ΔlogL of the cold orbits' nodes about each of many planes, in the shape of ``tilts``."""
     contrast = np.zeros((tilts.size, len(orbit.a), 2))  # a row of zeros changes no fit
     for rows, tilt in zip(contrast, tilts.ravel(), strict=True):
-        cold = node_contrast(cold_about(orbit, plane_of(tilt)))
+        cold = node_contrast(cold_about(orbit, plane_of(complex(tilt))))
         rows[: len(cold)] = cold
     return conditional.fit(contrast).delta_log_l.reshape(tilts.shape)

@@ -44,9 +44,11 @@ def simulate(survey: Survey, surveys: int, seed: int | np.random.Generator) -> D
     >>> print(f"{np.median(fit(seen.contrast).kappa):.1f}")
     1.0
     """
-    rng, wanted = np.random.default_rng(seed), survey.detections
+    rng = np.random.default_rng(seed)
+    wanted = survey.detections
     fields = survey.draw_fields(surveys, rng)
-    vector, scalar = (surveys, wanted, survey.dims), (surveys, wanted)
+    vector = (surveys, wanted, survey.dims)
+    scalar = (surveys, wanted)
     found = Detections(np.empty(vector), np.empty(vector), np.empty(scalar), np.empty(scalar))
     filled, tried = np.zeros(surveys, dtype=int), np.zeros(surveys, dtype=int)
     while (short := np.flatnonzero(filled < wanted)[: max(1, _BLOCK // wanted)]).size:
@@ -62,7 +64,8 @@ def simulate(survey: Survey, surveys: int, seed: int | np.random.Generator) -> D
         row, column = np.nonzero(keep & (slot < wanted))
         for name, target in vars(found).items():
             target[short[row], slot[row, column]] = getattr(drawn, name)[row, column]
-        filled[short], tried[short] = slot[:, -1] + 1, tried[short] + count
+        filled[short] = slot[:, -1] + 1
+        tried[short] += count
     return found
 
 
@@ -80,7 +83,8 @@ def _candidates(
     sin_lat = low + (high - low) * rng.random(shape)
     drawn = on_circle(lon, nu, r)
     if survey.dims == 3:
-        (x, y), cos_lat = np.moveaxis(drawn.position, -1, 0), np.sqrt(1 - sin_lat**2)
+        (x, y) = np.moveaxis(drawn.position, -1, 0)
+        cos_lat = np.sqrt(1 - sin_lat**2)
         heading = rng.uniform(0, 2 * np.pi, shape)
         east, north = np.cos(heading), np.sin(heading)
         ahead = [-east * y - north * sin_lat * x, east * x - north * sin_lat * y, north * cos_lat]
@@ -100,7 +104,8 @@ def _anomalies(survey: Survey, count: int, rng: np.random.Generator) -> tuple[Ar
     limit = min(survey.distance_limit_au, 2 * a_high)
     # The orbit with the smallest a and q stays inside the limit over the widest range of E.
     widest = np.arccos(max(-1, (a_low - limit) / (a_low - q_low)))
-    parts, total = [], 0
+    parts = []
+    total = 0
     while total < count:
         a, q = rng.uniform(a_low, a_high, count), rng.uniform(q_low, min(q_high, limit), count)
         anomaly = rng.uniform(-widest, widest, count)

@@ -24,7 +24,8 @@ def run_experiment(survey: Survey, surveys: int, seed: int | np.random.Generator
     """Simulate ``surveys`` surveys and fit each both ways, a few at a time to save memory."""
     if surveys < 1:
         raise InputError("the experiment needs at least one survey")
-    rng, size = np.random.default_rng(seed), max(1, 200_000 // survey.detections)
+    rng = np.random.default_rng(seed)
+    size = max(1, 200_000 // survey.detections)
     parts = []
     for start in range(0, surveys, size):
         seen = simulate(survey, min(size, surveys - start), rng)

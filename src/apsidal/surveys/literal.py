@@ -15,7 +15,9 @@ def simulate_literally(survey: Survey, seed: int | np.random.Generator) -> Detec
     """One survey, as detections with the leading shape (detections,)."""
     rng = np.random.default_rng(seed)
     fields = survey.draw_fields(1, rng)[0]
-    parts, total, batch = [], 0, 10_000
+    parts = []
+    total = 0
+    batch = 10_000
     while total < survey.detections:
         a, q = rng.uniform(*survey.a_range_au, batch), rng.uniform(*survey.q_range_au, batch)
         e = 1 - q / a

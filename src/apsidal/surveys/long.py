@@ -85,7 +85,8 @@ def faintest_found(survey: LongSurvey, orbit: Elements) -> tuple[Array, Array]:
 
 def discover(survey: LongSurvey, objects: int, seed: int | np.random.Generator) -> Discoveries:
     """Independent draws from the objects that the survey finds."""
-    rng, found = np.random.default_rng(seed), 0
+    rng = np.random.default_rng(seed)
+    found = 0
     parts: list[Array] = []
     while found < objects:
         if len(parts) > 100 + found:

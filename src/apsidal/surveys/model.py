@@ -143,7 +143,8 @@ class Survey(Population):
 
     def coverage(self, fields: Array, longitude: Array, sin_latitude: Array) -> Array:
         """How many of ``fields`` (..., fields, 3) hold each of the points (..., points)."""
-        count, half = np.zeros(longitude.shape), np.radians(self.field_width_deg) / 2
+        count = np.zeros(longitude.shape)
+        half = np.radians(self.field_width_deg) / 2
         for field in np.moveaxis(fields, -2, 0):
             centre, low, high = np.moveaxis(field, -1, 0)[..., None]
             inside = np.abs(wrap(longitude - centre)) <= half
