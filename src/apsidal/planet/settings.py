@@ -44,15 +44,19 @@ FEWEST_PARTICLES = 200
 class PlanetOptions(Options):
     """A planet, and how to follow a disc of particles under its pull."""
 
-    mass: float = option(None, "the planet's mass, in Earth masses", type=float)
+    mass: float = option(None, "the planet's mass, in Earth masses", type=float, metavar="M_EARTH")
     semimajor: float = option(None, "its semimajor axis", type=float, metavar="AU")
     eccentricity: float = option(None, "its eccentricity", type=float, metavar="E")
     inclination: float = option(None, "its tilt to the giants' plane", type=float, metavar="DEG")
     disc: str = option("bb21", "the starting disc", choices=tuple(DISCS))
     particles: int = option(3000, "particles in the disc", type=int, metavar="N")
     years: float = option(4e9, "the time span", type=float, metavar="YR")
-    tide: float = option(0.0, "the Galaxy's density, in solar masses per pc³", type=float)
-    step: float = option(0.3, "the step for perihelia near Neptune, in yr/au", type=float)
+    tide: float = option(
+        0.0, "the Galaxy's density, in solar masses per pc³", type=float, metavar="DENSITY"
+    )
+    step: float = option(
+        0.3, "the step for perihelia near Neptune, in yr/au", type=float, metavar="YR/AU"
+    )
     seed: int = option(0, "the seed for the disc", type=int, metavar="N")
 
     def __post_init__(self) -> None:
