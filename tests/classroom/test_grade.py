@@ -102,6 +102,11 @@ def test_each_student_scores_what_they_earned(student, rows):
     assert note in row["notes"] if note else row["notes"] == ""
 
 
+def test_a_name_that_is_missing_is_traced_to_the_cell_that_stopped(rows):
+    said = rows["'=1+1"]["feedback"]
+    assert "b was never defined, because" in said and said.endswith("At line 1: def b(:")
+
+
 def test_an_edit_to_supplied_code_is_reported(rows):
     assert "supplied cell given was edited" in rows["tampers"]["notes"]
 

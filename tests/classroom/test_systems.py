@@ -113,7 +113,7 @@ def test_a_teacher_may_settle_canvas_groups_by_hand(teacher, canvas_groups):
     teacher.mark({"A": "20", "B": "20", "C": "10", "D": "10", "E": "0"})
     teacher.mark({"E": "0"}, SIZE)
     teacher.grade(files, canvas.export(), *shared)  # which must keep even those zeros
-    teacher.hand_back(canvas.export())
+    assert "not filled in" not in teacher.hand_back(canvas.export())
     canvas.upload(UPLOAD.read_bytes())
     assert canvas.column(71) == ["23", "23", "11", "11", "0"]
 

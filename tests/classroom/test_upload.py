@@ -179,6 +179,8 @@ def test_an_unclear_column_is_asked_for(one_mark, tmp_path):
         ("Quiz (70)", "10", "", "none is out of 33"),
         ("Week 1 (71),Quiz (70)", "0,10", ",", '"Week 1 (71)" is out of 0'),
         ("Week 1 (71),Quiz (70)", "0,33", ",", '"Week 1 (71)" is out of 0'),
+        ("Week 1 (71),Quiz (70)", ",33", ",", '"Week 1 (71)" is out of 0'),
+        ("Week 1 (71),Quiz (70)", "#N/A,33", ",", "line 2: '#N/A' is not points"),
         ("Week 1 (71),week1 (72)", "33,33", ",", "Several have that title"),
     ],
 )

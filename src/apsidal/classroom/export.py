@@ -66,16 +66,25 @@ class Export:
 
     def columns(self) -> list[Column]:
         """The columns that take marks, with their full marks."""
-        full = {}
         if self.from_moodle:
             position = list(map(fold, self.header)).index("grade")
-            full = {position: self.cell(self.students[0], "maximumgrade")}
-        for row in self.rows.values():
+            first = self.students[0]
+            return [self._column(position, self.cell(first, "maximumgrade"), first.line)]
+        for line, row in self.rows.items():
             if fold(row[0]) == "pointspossible":
-                assignments = (k for k, text in enumerate(self.header) if _ASSIGNMENT.match(text))
-                full = {k: row[k] for k in assignments}
-        points = {k: value_of(cell) for k, cell in full.items()}
-        return [Column(k, self.header[k], each) for k, each in points.items() if each is not None]
+                return [
+                    self._column(k, row[k], line)
+                    for k, heading in enumerate(self.header)
+                    if _ASSIGNMENT.fullmatch(heading) and fold(row[k]) != "readonly"
+                ]
+        return []
+
+    def _column(self, position: int, points: str, line: int) -> Column:
+        """Canvas leaves the points empty if none were set, which we take as 0."""
+        heading = self.header[position]
+        if (value := value_of(points.strip() or "0")) is None:
+            raise InputError(f'{self.path}, line {line}: {points!r} is not points for "{heading}"')
+        return Column(position, heading, value)
 
     def holds_marks(self, column: Column) -> bool:
         """Whether any student has a mark in a column already."""
@@ -113,7 +122,10 @@ def read_export(path: Path) -> Export:
     line_ending = "\r\n" if lines[start].endswith("\r\n") else "\n"
     export = Export(path, students, header, rows, encoding, separator, line_ending)
     if not export.columns():
-        raise InputError(f"{path}: not an English Canvas gradebook or Moodle worksheet with points")
+        raise InputError(
+            f"{path}: not an English Canvas gradebook or Moodle worksheet. It needs a row that "
+            "begins Points Possible and an assignment's column, or Grade and Maximum Grade"
+        )
     return export
 
 

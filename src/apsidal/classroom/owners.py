@@ -113,7 +113,7 @@ def _members(name: str, roster: Roster) -> list[str]:
     return [each.id for each in members]
 
 
-def may_be_a_groups(file: str, roster: Roster) -> bool:
+def may_be_group_work(file: str, roster: Roster) -> bool:
     """Whether a file from Canvas has a student's number, and a name that the roster does not know.
 
     Canvas labels a group's file with the group's name and the number of one member.
@@ -134,7 +134,7 @@ def _doubt(student: Student, handed: dict[str, HandedIn], roster: Roster) -> str
             found = _label(file)
             if not found or found.re is not _CANVAS:
                 continue
-            if may_be_a_groups(file, roster):
+            if may_be_group_work(file, roster):
                 return f"{file} may be a group's"
             if student.id in called(found["number"], roster):
                 return f"{file} has their number"

@@ -45,7 +45,8 @@ def name_of(cell: NotebookNode) -> str:
 
 def questions(source: NotebookNode) -> list[Question]:
     """Each cell with points, numbered and titled by the heading above it."""
-    found, number, title, prompt = [], "", "", ""
+    found = []
+    number = title = prompt = ""
     for cell in source.cells:
         settings = role(cell)
         if settings.get("grade") or settings.get("task"):

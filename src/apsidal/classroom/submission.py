@@ -130,7 +130,8 @@ def merge(source: NotebookNode, student: NotebookNode, file: str, content: bytes
         elif cell.cell_type == "code":
             steps.append(Step(name, "given", cell.source))
         if settings.get("task") or settings.get("solution") and settings.get("grade"):
-            recent, stray[before], stray[name] = [], [], []
+            recent = []
+            stray[before], stray[name] = [], []  # this question shows them
             if (beside := added[before] + filled + added[name]) or not answer:
                 written[name] = {
                     "cells": [{"text": own.text, "code": own.kind == "code"} for own in beside],

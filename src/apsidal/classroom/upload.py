@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from apsidal._support.errors import InputError
 from apsidal.classroom import moodle
 from apsidal.classroom.export import EXEMPT, Column, Export, column_for, named_column, value_of
-from apsidal.classroom.owners import GROUP_ROSTER, called, in_common, may_be_a_groups, owners
+from apsidal.classroom.owners import GROUP_ROSTER, called, in_common, may_be_group_work, owners
 from apsidal.classroom.roster import Student
 from apsidal.classroom.sheet import Sheet, number, warn
 
@@ -34,7 +34,7 @@ def _final(sheet: Sheet, listed: list[Student]) -> dict[str, str]:
     claims = _claims(sheet, listed)
     # Grading looks for these too, but cannot if its roster has no names, and once did not.
     alone = (id for id in sheet.rows if not sheet.group(id))
-    groups_files = [f for id in alone for f in sheet.handed_in(id) if may_be_a_groups(f, listed)]
+    groups_files = [f for id in alone for f in sheet.handed_in(id) if may_be_group_work(f, listed)]
     final = {}
     for student in listed:
         ids = claims[student.id]
