@@ -26,13 +26,20 @@ def test_the_example_and_its_error(save):
 def test_the_rubin_example(save, tmp_path, monkeypatch, capsys):
     _, orbits, found, _ = re.findall(r"```text\n(.*?)```", PAGE, re.S)
     selected = re.findall(r"SELECT (.*)", PAGE.replace("s.", "").replace(", ", ","))
-    assert selected == [orbits.splitlines()[0], found.splitlines()[0]]
+    assert selected[:2] == [orbits.splitlines()[0], found.splitlines()[0]]
     save(orbits, "orbits.csv")
     save(found, "found.csv")
     monkeypatch.chdir(tmp_path)
     assert main([*re.search("```bash\napsidal (.*)", PAGE)[1].split(), "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert result["n"] == 4 and result["orbit_errors"]["sources"] == {"approximate (sigma_a)": 4}
+
+
+def test_the_queries_for_data_preview_1(save):
+    *_, orbits, found = re.findall(r"SELECT (.*)", PAGE.replace("s.", "").replace(", ", ","))
+    orbits = save(f"{orbits}\nK24X01A,7,61200,48.9945,0.881234,14.203,101.552,310.119,64841.66\n")
+    sample = load_sample(orbits, detections=save(f"{found}\n7,60650.5\n", "found"))
+    assert sample.detection_jd("discovery").tolist() == [2460651.0]
 
 
 def test_each_listed_header_is_read_as_a_field_in_its_row():

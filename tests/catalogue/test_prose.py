@@ -35,8 +35,8 @@ def same(one, other):
 BARYCENTRIC, EQUATORIAL = {"frame": "barycentric"}, {"plane": "equatorial"}
 #: Each title, and the options that it amounts to.
 SETTLES = {
-    "Table 2: Barycentric orbital elements of six detached objects": BARYCENTRIC,
-    "Orbits of the new discoveries (barycentric, J2000)": BARYCENTRIC,
+    "Table 2: Barycentric orbital elements of 6 distant objects": BARYCENTRIC,
+    "Orbits of our new TNOs (barycentric, J2000)": BARYCENTRIC,
     "Elements are relative to the centre of mass of the solar system": BARYCENTRIC,
     "Queried with CENTER='500@0'": BARYCENTRIC,
     "centre = 0": BARYCENTRIC,
@@ -65,11 +65,20 @@ ASKS = {
     "Converted from\nbarycentric elements": {"frame": "heliocentric"},
     "Barycentric elements, converted to heliocentric": {"frame": "heliocentric"},
     "Barycentric elements are given in Table 2": BARYCENTRIC,
-    "Heliocentric elements, except the last, which is barycentric": {"frame": "heliocentric"},
+    "Heliocentric elements, except the last, which is barycentric": BARYCENTRIC,
     "Should be converted to barycentric before use": {"frame": "heliocentric"},
     "Barycentric state vectors": BARYCENTRIC,
     "Reference frame: ICRF": {"plane": "ecliptic"},
     "Elements referred to the invariable plane": {"plane": "ecliptic"},
+    "Heliocentric elements from the MPC, made barycentric": BARYCENTRIC,
+    "Barycentric distances and elements": BARYCENTRIC,
+    "Barycentric elements: see the other file": BARYCENTRIC,
+    "Barycentric elements of Smith et al. differ from these": BARYCENTRIC,
+    "Barycentric elements\n(an old title; these are now heliocentric)": {"frame": "heliocentric"},
+    "Observed from a site just south of the equator": {"plane": "ecliptic"},
+    "Pluto and Charon's barycentre omitted": {"frame": "heliocentric"},
+    "Barycentric at the time of discovery": {"frame": "heliocentric"},
+    "Survey detections, barycentric": {"frame": "heliocentric"},
     "Geocentric elements": {"frame": "heliocentric"},
 }
 
@@ -77,6 +86,14 @@ ASKS = {
 @pytest.mark.parametrize("title", SETTLES)
 def test_a_title_that_needs_no_option(title, load):
     same(load(titled(title)), load(ROWS, **SETTLES[title]))
+
+
+@pytest.mark.parametrize(
+    "title", ["Barycentric orbits for the class", "Wanted: barycentric orbits"]
+)
+def test_a_statement_that_is_only_partly_understood_is_used_with_a_warning(title, load):
+    with pytest.warns(InputWarning, match="read as barycentric, as .* seems to say"):
+        same(load(titled(title)), load(ROWS, **BARYCENTRIC))
 
 
 @pytest.mark.parametrize("title", ASKS)

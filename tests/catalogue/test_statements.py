@@ -88,7 +88,9 @@ def test_a_mention_anywhere_stops_the_run_until_it_is_settled(place, load):
         assert not is_barycentric(load(content, frame="heliocentric"))
 
 
-@pytest.mark.parametrize("place", ["title", "footnote", "JSON entry", "ECSV", "FITS", "VOTable"])
+@pytest.mark.parametrize(
+    "place", ["title", "footnote", "JSON entry", "ECSV", "FITS", "Parquet", "VOTable"]
+)
 def test_a_plain_statement_is_used_unless_the_user_says_otherwise(place, load):
     content = PLACES[place]("orbits about the barycentre")
     assert is_barycentric(load(content))
@@ -102,11 +104,16 @@ def test_text_that_may_be_about_other_rows_is_never_a_statement(place, load):
         load(PLACES[place]("Barycentric elements"))
 
 
-@pytest.mark.parametrize("place", ["title", "footnote", "column of notes", "unread header"])
+@pytest.mark.parametrize("place", ["title", "footnote", "column of notes"])
 def test_a_statement_answers_a_mention(place, load):
-    sample = load(f"# Heliocentric elements\n{PLACES[place]('probably barycentric')}")
+    sample = load(f"# Heliocentric elements\n{PLACES[place]('from barycentric ones')}")
     assert not is_barycentric(sample)
     assert any("stated to be heliocentric" in note for note in sample.notes)
+
+
+def test_what_may_be_a_correction_of_the_title_gives_a_warning(load):
+    with pytest.warns(InputWarning, match="read as heliocentric, though '# EDIT"):
+        load(f"# Heliocentric elements\n# EDIT: actually barycentric\n{CSV}")
 
 
 def test_a_dataframes_attributes_are_read():

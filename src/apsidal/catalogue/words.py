@@ -44,6 +44,8 @@ TERMS = {
     r"barycentric (dynamical|coordinate) time|barycentric julian": "time",
     r"perihelion (distance|time)|(distance|time) of perihelion": "perihelion",
     r"right ascension of (the )?(asc\S* )?node": "node",
+    r"sky (?=pos|coord|motion)": "astrometry ",
+    r"(?<=[a-z]{3})2(?=[a-z]{2})": " to ",  # as in helio2bary
     r"rather than|instead of|n't": " not",
 }
 WORD = re.compile(r"km/s|au/y[a-z]+|@sun\b(?!\.\w)|@ssb|[a-z][a-z\d]*")

@@ -20,8 +20,13 @@ class Weight(IntEnum):
     #: It is about something else.
     ASIDE = auto()
     #: It is a mention that points away from this table, as "converted from" does.
-    UNLIKELY = auto()
+    AWAY = auto()
+    #: It is a mention among other matters.
+    PASSING = auto()
+    #: It is a mention that comes close to a statement.
     LIKELY = auto()
+    #: It is a statement, among words that are not understood and so could qualify it.
+    WORDY = auto()
     STATED = auto()
 
 
@@ -40,6 +45,14 @@ class Remark:
     meaning: str
     weight: Weight
     where: str
+
+    @property
+    def states(self) -> bool:
+        return self.weight >= Weight.WORDY
+
+    @property
+    def claim(self) -> str:
+        return f"{self.where} mentions {self.meaning}"
 
 
 @dataclass(frozen=True)
@@ -75,37 +88,40 @@ ELEMENT_NOUNS = _words(
 OTHER_NOUNS = _words(
     "distance distances range delta diameter diameters radius radii size sizes albedo magnitude "
     "magnitudes phase elongation time times date dates ra ascension ascensions declination "
-    "declinations latitude latitudes sky astrometry observations observer observatory telescope "
+    "declinations latitude latitudes astrometry observations observatory telescope "
     "pointing pointings field fields survey radial rate rates residuals moid binary binaries "
     "satellite pole spin quoted"
 )
 PREPOSITIONS = _words("of for from at in on by to about")
 VERBS = _words("is are was were has have")
+#: A phrase that goes on to one of these says something about such orbits, which may be any.
+PREDICATES = VERBS | _words("differ differs vary agree change give show than")
 #: Words that can stand in a statement without changing what it says.
 PLAIN = (
     PREPOSITIONS
     | VERBS
     | _words(
-        "the a an all these this our my its their here below nb note comment comments title table "
-        "file list sample catalogue catalog data value values source osculating orbital keplerian "
-        "cometary cartesian best fit mean equinox epoch reference system solar coordinate "
-        "given listed expressed referred relative respect computed calculated measured contains "
-        "gives lists j2000 jd mjd tdb tt au deg degrees day d jpl horizons sbdb mpc simulated "
-        "synthetic mock new distant extreme objects tno tnos etno etnos"
+        "the a an all these this we use now our my its their here below nb note comment comments "
+        "title table file list sample catalogue catalog data value values source osculating "
+        "orbital keplerian cometary cartesian best fit mean equinox epoch reference system solar "
+        "coordinate given listed expressed referred relative respect computed calculated measured "
+        "contains gives lists j2000 jd mjd tdb tt au deg degrees day d jpl horizons sbdb mpc "
+        "simulated synthetic mock new distant extreme objects tno tnos etno etnos centred centered"
     )
 )
 DENIALS = _words("not no non never nor neither")
 #: From one of these on, a sentence may be about other orbits than those in the table.
 HEDGES = _words(
     "see available if unless can could should would will may might must be need needs todo "
+    "next later request "
     "previous previously earlier old original originally formerly initial input selected "
-    "selection cut cuts unlike compare compared comparison also other either or but"
+    "selection cut cuts unlike compare compared comparison other"
 )
 #: After a keyword, these say where else such orbits are to be found.
-POINTERS = VERBS | _words("table file sheet column columns csv txt")
+POINTERS = _words("table file sheet column columns csv txt")
 CONVERSION = re.compile(r"convert|transform|rotated|shifted")
-#: An exception, a question or a row of numbers keeps a whole sentence from being a statement.
-NO_STATEMENT = re.compile(r"\b(except|some)\b|\?(?!\w)|(\d\.\d.*?){4}")
+#: An exception, a referral, a question or a row of numbers keeps a sentence from stating anything.
+NO_STATEMENT = re.compile(r"\b(except|some)\b|[:,] see\b|\?(?!\w)|(\d\.\d.*?){4}")
 #: The start of a line in a journal's byte-by-byte description, up to the column's label.
 BYTES = re.compile(r"^ *\d+(?:- *\d+)? +[AIFE][\d.]+ +\S+ +(\S+) ")
 
@@ -140,6 +156,7 @@ def _phrases(sentence: str) -> list[list[str]]:
     """The words of each phrase in a sentence."""
     text = re.sub(r"[<>≤≥] ?=? ?\d", " cut ", simplified(sentence))
     text = re.sub(r"\b[aq] ?[=~≈] ?\d", " quoted ", text)  # a value that is not the table's
+    text = re.sub(r" and (?=(orbital )?(elements|orbits))", " ", text)  # both have the adjective
     parts = re.split(r"[,:=()\[\]{}<>\"|]|\B'|'\B| [-–—] | and | with ", text)
     return [words for part in parts if (words := WORD.findall(part))]
 
@@ -161,57 +178,114 @@ def _subject(words: list[str], before: Subject, nouns: frozenset[str], plain: bo
 
 def _ends_plainly(after: list[str], plain: frozenset[str]) -> bool:
     """Whether what follows a keyword is plain, or only says which objects these are."""
-    odd = next((k for k, word in enumerate(after) if word not in plain), None)
-    if POINTERS & {*after} - VERBS and {"in", "at"} & {*after}:
+    if POINTERS & {*after} and "in" in after:
         return False
+    odd = next((k for k, word in enumerate(after) if word not in plain), None)
     if odd is None:
         return True
-    return bool(PREPOSITIONS & {*after[:odd]}) and not POINTERS & {*after}
+    return bool(PREPOSITIONS & {*after[:odd]}) and not PREDICATES & {*after}
 
 
-def _weighed(sentence: str, context: Context) -> Iterator[tuple[str, Weight]]:
-    """Each meaning that a sentence refers to, with its weight."""
+@dataclass
+class Phrase:
+    """A phrase, and what its sentence has made of it."""
+
+    words: list[str]
+    subject: Subject
+    #: The words that are plain here.
+    plain: frozenset[str]
+    #: It, or a phrase before it, has one of the ``HEDGES``.
+    hedged: bool
+    #: Its sentence explains a column that is no part of the orbits.
+    legend: bool
+    #: It, or the phrase just before it, has a word that is not plain.
+    wordy: bool
+
+    def _is_tied(self, place: int) -> bool:
+        """Whether a keyword surely belongs to the phrase's other subject.
+
+        Planes and units are said of many things. A centre is seldom said of anything but orbits, so
+        it must stand next to its noun, as in "barycentric distance".
+        """
+        if self.legend or MEANING[self.words[place]] not in ("heliocentric", "barycentric"):
+            return True
+        neighbours = [word for word in self.words[:place] if word not in self.plain][-1:]
+        neighbours += [word for word in self.words[place + 1 :] if word not in MEANING][:1]
+        return not OTHER_NOUNS.isdisjoint(neighbours)
+
+    def weigh(self, place: int, states: bool) -> Iterator[tuple[str, Weight]]:
+        """The meaning of the keyword at ``place``, and any that it hints at, with their weights."""
+        word = self.words[place]
+        meaning = MEANING[word]
+        before = [each for each in self.words[:place] if each not in DENIALS]
+        begins_plainly = self.plain.issuperset(before)
+        ends_plainly = _ends_plainly(self.words[place + 1 :], self.plain)
+        direction = next((each for each in before[::-1] if each in ("from", "to", "into")), "")
+        is_code = word.startswith("@")  # as Horizons gives a centre
+        plainly_said = self.subject is Subject.ORBITS and begins_plainly
+        converted_to = direction and any(map(CONVERSION.match, before))
+        odd = {*self.words} - self.plain - ELEMENT_NOUNS - {"state", "vectors"}
+        if self.subject is Subject.OTHER:
+            yield meaning, Weight.ASIDE if self._is_tied(place) else Weight.PASSING
+        elif len(before) < place:  # it is denied
+            yield meaning, Weight.ASIDE if begins_plainly else Weight.AWAY
+            if begins_plainly and meaning in OPPOSITE:
+                yield OPPOSITE[meaning], Weight.LIKELY
+        elif self.hedged or direction == "from" and before[-1] not in ("jpl", "horizons"):
+            yield meaning, Weight.AWAY
+        elif word in AXES:  # elements on the ICRF's axes are nearly always about its ecliptic
+            yield meaning, Weight.LIKELY if states else Weight.AWAY
+        elif is_code or ends_plainly and converted_to:
+            yield meaning, Weight.STATED
+        elif ends_plainly and plainly_said:
+            yield meaning, Weight.WORDY if self.wordy else Weight.STATED
+        elif self.subject is Subject.ORBITS or len(odd) < 2:
+            yield meaning, Weight.LIKELY
+        else:
+            yield meaning, Weight.PASSING
+
+
+def _read(sentence: str, context: Context) -> Iterator[Phrase]:
+    """Each phrase of a sentence in turn."""
     legend, sentence = _legend(sentence, context)
     nouns = ORBIT_NOUNS | STATE_NOUNS if context.states else ORBIT_NOUNS
     plain = PLAIN | nouns | frozenset(MEANING)
     if legend is Subject.ORBITS:
         plain |= ELEMENT_NOUNS
-    phrases = _phrases(sentence)
-    said = [word for words in phrases for word in words]
-    most = Weight.LIKELY if NO_STATEMENT.search(sentence.lower()) else Weight.STATED
     subject = legend or Subject.ORBITS
-    hedged = converted = False
-    for words in phrases:
+    hedged = False
+    last: list[str] = []
+    for words in _phrases(sentence):
         subject = _subject(words, subject, nouns, plain.issuperset(words))
         if legend is Subject.OTHER and not {"elements", "orbits"} & {*words}:
             subject = Subject.OTHER
         hedged |= not HEDGES.isdisjoint(words)
-        for k, word in enumerate(words):
-            converted |= bool(CONVERSION.match(word))
-            if word not in MEANING or word in AXES and "ecliptic" in said:
-                continue
-            meaning = MEANING[word]
-            before = [each for each in words[:k] if each not in DENIALS]
-            last = next((each for each in reversed(before) if each in ("from", "to", "into")), "")
-            source = last == "from" and not {"jpl", "horizons"} & {*before[-1:]}
-            if subject is Subject.OTHER:
-                yield meaning, Weight.ASIDE
-            elif len(before) < k:  # it is denied
-                if meaning in OPPOSITE and plain.issuperset(before):
-                    yield OPPOSITE[meaning], Weight.LIKELY
-                yield meaning, Weight.ASIDE if plain.issuperset(before) else Weight.UNLIKELY
-            elif hedged or source:
-                yield meaning, Weight.UNLIKELY
-            elif word in AXES:  # elements on the ICRF's axes are nearly always its ecliptic's
-                yield meaning, Weight.LIKELY if context.states else Weight.UNLIKELY
-            elif word.startswith("@"):
-                yield meaning, most
-            elif subject is Subject.ORBITS and plain.issuperset(before):
-                yield meaning, most if _ends_plainly(words[k + 1 :], plain) else Weight.LIKELY
-            elif converted and last and _ends_plainly(words[k + 1 :], plain):
-                yield meaning, most
-            else:
-                yield meaning, Weight.LIKELY
+        wordy = not plain.issuperset(last + words)
+        yield Phrase(words, subject, plain, hedged, legend is Subject.OTHER, wordy)
+        last = words
+
+
+def _weighed(sentence: str, context: Context) -> Iterator[tuple[str, Weight]]:
+    """Each meaning that a sentence refers to, with its weight.
+
+    A sentence states nothing that it may itself take back, as "heliocentric elements, made
+    barycentric" does.
+    """
+    phrases = list(_read(sentence, context))
+    keywords = {*MEANING} - AXES if any("ecliptic" in each.words for each in phrases) else MEANING
+    found = [
+        each
+        for phrase in phrases
+        for place, word in enumerate(phrase.words)
+        if word in keywords
+        for each in phrase.weigh(place, context.states)
+    ]
+    live = {meaning for meaning, weight in found if weight >= Weight.PASSING}
+    unsure = NO_STATEMENT.search(sentence.lower())
+    for meaning, weight in found:
+        option = WORDS[meaning][0]
+        rivalled = option != "unit" and any(WORDS[key][0] == option for key in live - {meaning})
+        yield meaning, min(weight, Weight.LIKELY) if unsure or rivalled else weight
 
 
 def remarks(text: str, context: Context, most: Weight = Weight.STATED) -> list[Remark]:
@@ -221,7 +295,7 @@ def remarks(text: str, context: Context, most: Weight = Weight.STATED) -> list[R
         if MEANING.keys().isdisjoint(WORD.findall(simplified(line))):
             continue
         where = repr(line[:200])
-        for sentence in re.split(r"[.;] ", line):
+        for sentence in re.split(r"(?<! al)(?<!e\.g)(?<!i\.e)[.;] ", line):
             weighed = _weighed(sentence, context)
             found += [Remark(meaning, min(weight, most), where) for meaning, weight in weighed]
     return found

@@ -17,13 +17,13 @@ from apsidal.catalogue.meaning import prose
 from apsidal.catalogue.meaning.fields import Fields
 from apsidal.catalogue.meaning.interpret import orbit_fields
 from apsidal.catalogue.meaning.prose import OPPOSITE, Context, Remark, Weight
+from apsidal.catalogue.meaning.values import SAMPLE
 from apsidal.catalogue.raw import Column, flag, objects
 from apsidal.catalogue.words import EPOCH, WORDS, is_statement, mentioned, stated_in
 
 #: The ways in which a column of flags says no.
 NO = {"false", "f", "no", "n", "0", "0.0"}
-#: A column is judged by this many of its first rows, where that is enough.
-SAMPLE = 200
+FILE_NAME = "the file's name"
 
 
 @dataclass
@@ -33,6 +33,18 @@ class Said:
     #: Each label's text, and the rows that it holds for.
     labels: list[tuple[str, Column]] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
+
+    def on(self, option: str) -> list[Remark]:
+        """The weightiest remark on each of an option's meanings.
+
+        The file's name comes after any other remark that could be about the orbits.
+        """
+        ranked = sorted(
+            self.remarks,
+            key=lambda each: (each.weight > Weight.ASIDE, each.where != FILE_NAME, each.weight),
+        )
+        best = {each.meaning: each for each in ranked if WORDS[each.meaning][0] == option}
+        return [best[meaning] for meaning in sorted(best)]
 
 
 def _is_measured(file: Fields, place: int) -> bool:
@@ -49,10 +61,15 @@ def _context(file: Fields) -> Context:
     return Context(fields == list(STATE), [file.header(key) for key in fields], others)
 
 
+def _frames_in(name: str) -> list[str]:
+    """The centres and planes that a header or a file's name mentions."""
+    return [key for key in sorted(mentioned(name)) if WORDS[key][0] != "unit"]
+
+
 def _from_header(file: Fields, place: int, read: bool) -> list[Remark]:
     """What a header says, such as "is_barycentric". Over other numbers, it is about those."""
     header = file.headers[place]
-    meanings = [key for key in sorted(mentioned(header)) if WORDS[key][0] != "unit"]
+    meanings = _frames_in(header)
     if not meanings or recognise(header):
         return []
     where = f"the header {header!r}"
@@ -101,7 +118,7 @@ def _add_cells(said: Said, file: Fields, place: int, context: Context) -> None:
 
 
 def gather(file: Fields) -> Said:
-    """The file's labels, and the remarks in its text, its headers and its unread columns."""
+    """The file's labels, and the remarks in its text, name, headers and unread columns."""
     raw = file.raw
     context = _context(file)
     used = [match for columns in file.found.values() for match in columns]
@@ -110,6 +127,8 @@ def gather(file: Fields) -> Said:
     said = Said([(text, every) for text in (*centres, raw.frame) if text])
     said.remarks += prose.remarks(raw.about, context)
     said.remarks += prose.remarks(raw.nearby, context, Weight.LIKELY)
+    if not raw.standard:
+        said.remarks += [Remark(key, Weight.LIKELY, FILE_NAME) for key in _frames_in(raw.name)]
     for match in used:
         said.remarks += _from_header(file, match.place, read=True)
     worded = [match.place for match in used if match.field == "frame"]

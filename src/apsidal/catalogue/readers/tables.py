@@ -151,9 +151,9 @@ def read_parquet(data: bytes, named: Sequence[str]) -> Raw:
         headers = [name.replace("__index_level_0__", "id") for name in table.column_names]
         columns = [objects(c.to_pylist()) if c.type == "int64" else c.to_numpy() for c in table]
         metadata.pop(b"pandas", None)  # it only repeats the headers
-        return replace(
-            _from_columns("Parquet file", headers, columns), about=described_by(metadata)
-        )
+        about = b"".join(b"%b: %b\n" % entry for entry in metadata.items())
+        raw = _from_columns("Parquet file", headers, columns)
+        return replace(raw, about=about.decode(errors="replace"))
 
 
 def read_workbook(data: bytes, named: Sequence[str]) -> Raw:
