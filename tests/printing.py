@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import unicodedata
 from collections import Counter
 from xml.etree import ElementTree
 
@@ -50,6 +51,7 @@ def faults_in_text(cells, pdf):
         yield f"pale text: {commonest}"
     # A narrow column may break a word, so look for each in the text with its gaps closed.
     printed = "".join(text for _, text in lines)
+    printed = unicodedata.normalize("NFKC", printed)  # which turns a ligature back into letters
     if lost := sorted(word for word in words(" ".join(cells)) if word not in printed):
         yield f"table not printed whole: {' '.join(lost[:8])}"
 

@@ -7,21 +7,23 @@
    * Keep a link's target at the top of the screen while the page above it takes shape. Maths,
    * fonts and figures all change their heights after the browser has made its own jump.
    */
-  function holdTarget() {
+  async function holdTarget() {
     // After Back or Reload, the browser returns to where the reader was.
     if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") return;
-    const target = document.querySelector(":target");
-    if (!target) return;
-    const watcher = new ResizeObserver(() => target.scrollIntoView());
-    watcher.observe(document.body);
-    const release = () => watcher.disconnect();
+    const watcher = new ResizeObserver(() => document.querySelector(":target")?.scrollIntoView());
+    let held = true;
+    function release() {
+      held = false;
+      watcher.disconnect();
+    }
     for (const move of ["wheel", "touchstart", "pointerdown", "keydown", "hashchange"]) {
       addEventListener(move, release, { once: true, capture: true, passive: true });
     }
+    await once("load");
+    if (held) watcher.observe(document.body);
     // Not every way of scrolling announces itself, so let go soon after the page is complete.
-    Promise.allSettled([window.MathJax?.startup?.promise, document.fonts.ready]).then(() =>
-      setTimeout(release, 1000),
-    );
+    await Promise.allSettled([window.MathJax?.startup?.promise, document.fonts.ready]);
+    setTimeout(release, 1000);
   }
 
   /** Print dark on white, with everything unfolded but the code that draws the figures. */
@@ -67,7 +69,7 @@
     });
   }
 
-  addEventListener("load", holdTarget);
+  holdTarget();
   addEventListener("beforeprint", prepareForPrint);
   addEventListener("click", closeDrawers);
   addEventListener("DOMContentLoaded", () =>

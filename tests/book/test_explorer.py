@@ -376,6 +376,13 @@ def test_it_agrees_on_unusual_files(explorer, orbit):
     explorer.agrees_with(detect(orbit, 0, 0).contrast * [1, 1, not flat])
 
 
+@pytest.mark.parametrize("gap", [b";", b"\t", b", "])
+def test_a_file_that_was_saved_with_another_separator_opens(explorer, gap):
+    orbit = simulated(8)
+    open_file(explorer.page, objects_csv(orbit).replace(b",", gap).replace(b"a_au", b"A_AU"))
+    explorer.agrees_with(detect(orbit, 0, 0).contrast)
+
+
 def test_names_stay_text_and_out_of_the_address(explorer):
     names = ["<img src=x onerror=alert(1)>", '=SUM(1,2) "quoted"', "$x$ Gǃkúnǁʼhòmdímà", "plain"]
     open_file(

@@ -9,17 +9,21 @@ export class FileError extends Error {}
 
 /** The rows of cells that are not blank, each with the line on which it starts. */
 function parse(text) {
-  const cell = /(?:"([^"]*(?:""[^"]*)*)"|([^",\r\n][^,\r\n]*|))(,|\r\n?|\n|$)/y,
+  // A spreadsheet may save the file again with semicolons or tabs.
+  const gap = text.match(/[,;\t]/)?.[0] ?? ",";
+  const quoted = '"([^"]*(?:""[^"]*)*)"',
+    bare = `([^"${gap}\r\n][^${gap}\r\n]*|)`;
+  const cell = new RegExp(`(?:${quoted}|${bare})(${gap}|\r\n?|\n|$)`, "y"),
     rows = [];
   let row = { line: 1, cells: [] },
     line = 1;
-  for (let end = ","; end;) {
+  for (let end = gap; end;) {
     const match = cell.exec(text);
     if (!match) throw new FileError(`line ${line}: a quotation mark is out of place`);
     row.cells.push(match[2] ?? match[1].replaceAll('""', '"'));
     line += match[0].match(/\r\n?|\n/g)?.length ?? 0;
     end = match[3];
-    if (end === ",") continue;
+    if (end === gap) continue;
     if (row.cells.some((each) => each.trim())) rows.push(row);
     row = { line, cells: [] };
   }
@@ -36,7 +40,7 @@ function readObject(cells) {
   const orbit = { a, e, i, node, peri, nu: wrap(nu) };
   if (!(a > 0 && e >= 0 && e < 1)) throw new FileError("a_au and e are not a bound orbit's");
   if (angles[0] < 0 || angles[0] > 180) throw new FileError("i_deg is not from 0 to 180");
-  if ((cells.frame ?? "barycentric") !== "barycentric")
+  if ((cells.frame?.trim().toLowerCase() ?? "barycentric") !== "barycentric")
     throw new FileError("frame is not barycentric");
   // The file says some things twice. After an edit to one, we cannot know which was meant.
   const repeats = {
@@ -72,7 +76,7 @@ function readRecords(records) {
 
 function fromCsv(text) {
   const [first, ...rows] = parse(text),
-    header = first?.cells.map((name) => name.trim()) ?? [];
+    header = first?.cells.map((name) => name.trim().toLowerCase()) ?? [];
   const missing = ["designation", ...NUMBERS].filter((name) => !header.includes(name));
   if (missing.length) {
     throw new FileError(
@@ -114,7 +118,8 @@ function fromJson(text) {
     const cells = Object.fromEntries(NUMBERS.map((key) => [key, String(geometry[key][k])]));
     return { place: `object ${k + 1}`, cells: { ...cells, designation: String(name) } };
   });
-  const report = { verdict, warnings: [warnings ?? []].flat(), priorScale: parameters?.prior_scale };
+  const priorScale = Number(parameters?.prior_scale) || undefined;
+  const report = { priorScale, verdict, warnings: [warnings ?? []].flat() };
   return { objects: readRecords(records), report };
 }
 
