@@ -12,7 +12,7 @@ from scipy.special import log_expit
 from apsidal import InputError, InputWarning, analyze
 from apsidal._support.options import AnalysisOptions
 from apsidal._support.planes import plane_degrees
-from apsidal.analysis.angles import warp_warning
+from apsidal.analysis.angles import peri_explains, warp_warning
 from apsidal.cli import main
 from apsidal.geometry import ECLIPTIC, four_orbits, in_plane, unit_vector
 
@@ -84,6 +84,13 @@ def test_clustered_nodes_are_found_with_their_corrected_p_and_leave_the_verdict_
     assert any(each.startswith(note) for each in result.notes)
 
 
+def test_separated_nodes_have_no_kappa_and_a_note_on_their_direction():
+    rng = np.random.default_rng(6)
+    result = made_up(rng.normal(100, 1, 20), rng.uniform(0, 360, 20))
+    assert result.angles.node.kappa is None and "unbounded" in str(result)
+    assert any(note.startswith("Node Ω: the sample is separated") for note in result.notes)
+
+
 def test_a_p_value_that_the_correction_undoes_is_not_called_significant():
     cuts = {"a_min": 160, "a_max": 1000, "q_min": 30, "max_condition_code": 6}
     result = analyze("census", flips=199, seed=1, **cuts)
@@ -120,3 +127,11 @@ def test_near_objects_bring_a_warning_unless_they_are_few_or_a_plane_is_named():
     assert warp_warning(a, AnalysisOptions())
     assert not warp_warning(a[1:], AnalysisOptions())
     assert not warp_warning(a, AnalysisOptions(reference_plane="1.9,78.3"))
+
+
+@pytest.mark.parametrize(
+    ("peri", "perihelia", "explains"),
+    [(2.9, 4.0, False), (3.1, 4.0, True), (7.1, 10.0, True), (6.9, 10.0, False)],
+)
+def test_omega_must_beat_no_cluster_twentyfold_and_not_lose_twentyfold(peri, perihelia, explains):
+    assert peri_explains(peri, perihelia) == explains

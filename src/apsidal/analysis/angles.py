@@ -109,6 +109,11 @@ def angle_notes(angles: Angles, options: AnalysisOptions) -> list[str]:
             notes.append(f"{label}: no object carries any information about this angle.")
         elif fit.p_exact <= ALPHA:
             notes.append(f"{label}: {_standing(fit)}")
+        if fit.separated:
+            notes.append(
+                f"{label}: the sample is separated, so κ is unbounded, and other directions fit "
+                "as well as the one shown. Z and p still hold."
+            )
     return notes
 
 
