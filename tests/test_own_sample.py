@@ -106,7 +106,9 @@ def test_an_awkward_sample_runs_to_the_end(run, chapter, name, tmp_path):
     assert not re.search(r"\b(nan|inf|None)\b", closing)
     assert not any(page.select("b") for page in shown.pages)
     in_figures = [text for figure in shown.figures for text in figure]
-    assert any("Ours" in text for text in in_figures) or chapter == "planet"
+    has_table = any(page.select(".apsidal-yours table") for page in shown.pages)
+    in_tables = [cell.get_text() for page in shown.pages for cell in page.select("th, td")]
+    assert has_table or any("Ours" in text for text in in_figures + in_tables)
     if (chapter, name) == ("calibration", "three"):
         assert any(text.startswith("Cannot be drawn") for text in in_figures)
 
