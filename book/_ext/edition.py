@@ -25,7 +25,8 @@ def parameters_cell(notebook: dict[str, Any]) -> dict[str, Any] | None:
 def notice(app: Sphinx) -> str:
     """The front page's note, in which every mark in the label is escaped so that it stays text."""
     label = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", app.config.apsidal_edition["label"])
-    paths = {page: Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)}
+    pages = app.config.external_site_map  # in the order of the table of contents
+    paths = {page: Path(app.env.doc2path(page)) for page in pages}
     links = [
         f"- {{doc}}`/{page}`"
         for page, path in paths.items()

@@ -75,6 +75,15 @@ def test_the_edition_finds_every_chapter_that_takes_a_sample():
     assert [path.stem for path in paths if cell_of(json.loads(path.read_bytes()))] == CHAPTERS
 
 
+def test_files_are_found_from_any_folder_and_bundled_names_stay(tmp_path, monkeypatch):
+    shutil.copy(bundled("data/newer_objects.csv"), tmp_path / "new.csv")
+    monkeypatch.chdir(tmp_path)
+    words = ["--sample", "new.csv", "--add", "SCT26", "--stability", "published"]
+    values = runpy.run_path(str(SCRIPT))["parameters"](words)
+    assert values["sample"] == str(tmp_path / "new.csv")
+    assert values["options"] == {"add": ["SCT26"], "stability": ["published"]}
+
+
 def test_bad_input_stops_before_the_build(tmp_path):
     command = [sys.executable, SCRIPT, "--sample", "lost.csv"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -114,7 +114,7 @@ class YourSample:
             if part
         )
         title = f"<p><strong>Your sample: {html.escape(self.label)}</strong></p>"
-        classes = "apsidal-yours tex2jax_ignore mathjax_ignore"
+        classes = "apsidal-yours apsidal-grid tex2jax_ignore mathjax_ignore"
         # Jupyter's own typesetter ignores those classes, but needs both dollars in one element.
         text = f"{title}{body}".replace("$", "<span>$</span>")
         display(HTML(f'<div class="{classes}" style="{_BOX}">{text}</div>'))
