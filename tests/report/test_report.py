@@ -222,7 +222,8 @@ def test_the_same_objects_get_one_p_value():
 
 def test_the_planets_section_takes_any_sample():
     nearby = report_on("census", a_max=100, date="2020-01-01", flips=9)
-    assert "Untested: " in nearby.planets() and "not counted" in nearby.planets()
+    assert {each.verdict for each in nearby.weighing.planets.values()} == {"untested"}
+    assert nearby.weighing.verdict in Page(nearby.planets()).texts
 
 
 def test_the_figures_ignore_the_users_matplotlibrc():
