@@ -118,6 +118,14 @@ def test_every_zone_keeps_the_hamiltonian_through_perihelion():
         assert np.median(np.abs(error)) < (1e-6 if number else 2e-8)
 
 
+def test_a_grazing_particle_is_not_changed_by_deeper_company():
+    """Neptune's reach ends at 37 au, but a straight path from just outside can point into it."""
+    outer, inner = states(200.0, 37.3, 63), states(200.0, 15.0, 1)
+    alone = screen.advance(begun(outer), 5e6, PHYSICS).clones
+    together = screen.advance(begun(np.vstack([outer, inner])), 5e6, PHYSICS).clones
+    assert np.array_equal(alone, together[:-1])
+
+
 def test_particles_change_zone_with_their_perihelia_whatever_their_company():
     q = np.tile([20.9, 33.6, 58.1, 8.0], 20)
     batch = begun(states(np.linspace(300, 500, 80), q, 80))

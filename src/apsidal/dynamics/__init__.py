@@ -2,5 +2,6 @@
 
 There are two engines with one interface, ``start`` and ``advance``: ``mercurius`` is a full
 N-body integration, and ``screen`` is the fast one. Read the latter's parts in the order ``lanes``,
-``forces``, ``kernel``. ``workers`` and ``checkpoints`` spread a long run over cores and save it.
+``forces``, ``kernel``. ``compiling`` makes machine code of them. ``workers`` and ``checkpoints``
+spread a long run over cores and save it.
 """

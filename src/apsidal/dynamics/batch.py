@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from apsidal.dynamics.compiling import compiled
 from apsidal.dynamics.distant import DistantPlanet
-from apsidal.dynamics.lanes import compiled
 from apsidal.dynamics.planets import GM
 from apsidal.orbits import Array
 

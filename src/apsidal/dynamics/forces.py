@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from apsidal.dynamics.lanes import Lanes, cos_sin, f32, inlined, phase
+from apsidal.dynamics.compiling import inlined
+from apsidal.dynamics.lanes import Lanes, cos_sin, f32, phase
 from apsidal.orbits import Array
 
 #: The columns of ``Forces.giants``: Gm, the orbit's radius, turns a year, and turns at t = 0.

@@ -3,6 +3,8 @@
 Each planet's 1/d is split into a smooth part, which the kick applies to all lanes at once, and a
 remainder that vanishes beyond the planet's reach. The few particles that come so close follow the
 remainder one at a time, in short steps, during the drift.
+
+Each lane has the step and forces of its own zone, and no lane's path depends on the others.
 """
 
 from typing import Any
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from apsidal.dynamics.batch import CLOSEST, LOST, TIME, ZONE, has_left
+from apsidal.dynamics.compiling import compiled, inlined
 from apsidal.dynamics.forces import (
     DISTANT_REACH,
     FIRST,
@@ -41,12 +44,10 @@ from apsidal.dynamics.lanes import (
     WIDTH,
     Lanes,
     apply_kick,
-    compiled,
     cos_sin,
     drift,
     drift_a_step,
     f32,
-    inlined,
     lesser,
     load,
     phase,
@@ -71,7 +72,7 @@ def _place(lanes: Lanes, k: int, state: tuple) -> None:
 
 @inlined
 def _separation(lanes: Lanes, k: int, aside: np.float32) -> tuple:
-    """The vector from the planet to the particle, and its square plus ``aside``."""
+    """The vector from the planet to the particle, and its square, or ``aside`` if that is more."""
     dx, dy, dz = lanes.x32[k] - lanes.px[k], lanes.y32[k] - lanes.py[k], lanes.z32[k] - lanes.pz[k]
     d2 = max(dx * dx + dy * dy + dz * dz, aside)
     lanes.nearest2[k] = lesser(lanes.nearest2[k], d2)
@@ -137,9 +138,9 @@ def _distant_pull(lanes: Lanes, n: int, forces: Forces) -> None:
     for k in range(n):
         _place(lanes, k, distant_state(lanes, k, lanes.cos[k], lanes.sin[k], e, motion))
     for k in range(n):
-        _look_ahead(lanes, k, lanes.reach2[k], f32(0))
+        _look_ahead(lanes, k, lanes.distant_reach2[k], f32(0))
     for k in range(n):
-        lanes.by_d[k], lanes.by_d3[k] = smoothed(lanes.d2[k], lanes.reach2[k])
+        lanes.by_d[k], lanes.by_d3[k] = smoothed(lanes.d2[k], lanes.distant_reach2[k])
     for k in range(n):
         planet_pull(lanes, k, lanes.h_distant[k])
 
@@ -160,7 +161,7 @@ def _kick(lanes: Lanes, n: int, forces: Forces, innermost: int, deepest: float) 
         ring_correction(lanes, k, lanes.h_hexadecapole[k])
     for k in range(n if tide[2] else 0):
         tide_pull(lanes, k, lanes.h[k], tide)
-    for j in range(max(innermost, 0), 4):
+    for j in range(innermost, 4):
         _giant_pull(lanes, n, j, forces, deepest)
     if forces.distant.gm:
         _distant_pull(lanes, n, forces)
@@ -293,7 +294,7 @@ def _seat(lanes: Lanes, k: int, clone: Array, forces: Forces, first: bool) -> in
     lanes.h_quadrupole[k] = h * zone[QUADRUPOLE]
     lanes.h_hexadecapole[k] = h * zone[HEXADECAPOLE]
     lanes.h_distant[k] = h * forces.distant.gm
-    lanes.reach2[k] = zone[DISTANT_REACH] * zone[DISTANT_REACH]
+    lanes.distant_reach2[k] = zone[DISTANT_REACH] * zone[DISTANT_REACH]
     for j in range(4):
         direct = j >= zone[FIRST_DIRECT]
         lanes.h_giant[j, k] = h * forces.giants[j, GM] if direct else 0.0

@@ -7,9 +7,6 @@ With dt = r ds and B = −(energy) as the momentum conjugate to t, the Hamiltoni
 :func:`drift` follows the bracket exactly, and a kick follows W = r R exactly. Up to ``LANES``
 particles move together. Each quantity is stored for all the lanes side by side, so that Numba
 turns a loop over the lanes into vector instructions.
-
-Numba notices edits only to the file that defines a compiled function. After changing this file or
-``forces.py``, delete ``__pycache__``.
 """
 
 from collections.abc import Callable
@@ -17,10 +14,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite.ir import FunctionType
-from numba import float32, njit
+from numba import float32
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
+from apsidal.dynamics.compiling import inlined
 from apsidal.orbits import Array
 
 f32 = np.float32
@@ -46,9 +44,9 @@ _KICK = "outward dvx dvy dvz db"
 #: The least d² from any planet so far, a number that is negative if an encounter lies ahead, and
 #: the perihelion distance when the block of steps began.
 _APPROACH = "nearest2 clearance q"
-#: What the particle's zone sets: the step, the squared reach of the distant planet, and the kick's
-#: Δs times the rings' two moments and the distant planet's Gm. The last is that Δs itself.
-_ZONED = "step reach2 h_quadrupole h_hexadecapole h_distant h"
+#: What the particle's zone sets: the step, and the squared reach of the distant planet. Then the
+#: kick's Δs, alone and times the rings' two moments and the distant planet's Gm.
+_ZONED = "step distant_reach2 h h_quadrupole h_hexadecapole h_distant"
 #: How many numbers :func:`series` gives.
 TERMS = 10
 
@@ -65,8 +63,8 @@ LAYOUT = np.dtype(
     + [("major", f32, (3, LANES)), ("minor", f32, (3, LANES))]
     # The series for the lane's own step.
     + [("series", np.float64, (TERMS, LANES))]
-    # For each giant, the kick's Δs times Gm, and a number to add to d². Where the lane's zone
-    # treats the giant as a ring, the first is zero and the second is vast.
+    # For each giant, the kick's Δs times Gm, and a floor for d². Where the lane's zone treats the
+    # giant as a ring, the first is zero and the second is vast.
     + [("h_giant", f32, (4, LANES)), ("aside", f32, (4, LANES))]
     # For each giant, its squared reach, which is negative if the lane's orbit stays outside it.
     + [("giant_reach2", f32, (4, LANES))]
@@ -84,19 +82,6 @@ def workspace() -> Lanes:
     space = np.zeros(LAYOUT.itemsize + 64, dtype=np.uint8)
     aligned = space[-space.ctypes.data % 64 :][: LAYOUT.itemsize]
     return aligned.view(LAYOUT).view(np.recarray)[0]
-
-
-# These functions make no arrays, so Numba need not count references, which would cost 15%.
-_SETTINGS: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-inlined = njit(**_SETTINGS | {"forceinline": True, "no_cpython_wrapper": True})
-
-
-def compiled(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls, and keep the result on disk if that is possible."""
-    try:
-        return njit(cache=True, **_SETTINGS)(function)
-    except RuntimeError:  # there is nowhere to write the cache
-        return njit(**_SETTINGS)(function)
 
 
 def _lesser(_: Any, first: Any, second: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from apsidal.dynamics.batch import CLOSEST, LOST, TIME, is_lost
+from apsidal.dynamics.compiling import compiled, inlined
 from apsidal.dynamics.forces import FIRST, GM, RADIUS, RATE
 from apsidal.dynamics.lanes import (
     BLOCK,
@@ -15,10 +16,8 @@ from apsidal.dynamics.lanes import (
     WIDTH,
     Lanes,
     apply_kick,
-    compiled,
     drift,
     f32,
-    inlined,
     lesser,
     load,
     refresh_distances,
