@@ -1,10 +1,10 @@
 """Spread long integrations over local cores or a Dask cluster, one checkpoint at a time."""
 
-import sys
+import multiprocessing
 import threading
-from collections.abc import Callable, Generator, Sequence
-from contextlib import ExitStack
-from multiprocessing.pool import ThreadPool
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from multiprocessing.pool import IMapIterator, ThreadPool
 from typing import Any, TypeVar
 
 from dask.base import compute
@@ -13,9 +13,12 @@ from dask.system import CPU_COUNT
 from tqdm import tqdm
 
 from apsidal._support.errors import InputError
+from apsidal._support.progress import status
 
 #: The most jobs in progress at once on a cluster.
 JOBS_IN_FLIGHT = 256
+#: Windows notices Ctrl-C only between waits, so none is longer than this.
+WAIT_SECONDS = 0.2
 #: An integration so far. Its method ``extended`` takes its tasks' results and gives the next one.
 Job = TypeVar("Job", bound=Any)
 
@@ -37,20 +40,47 @@ def progress_bar(total: int, shown: bool) -> tqdm:
     """A bar on stderr, which is redrawn only rarely when that is a log file."""
     return tqdm(
         total=total,
+        file=status,
+        dynamic_ncols=status.isatty(),
         disable=not (shown and total),
         bar_format="{percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left{postfix}",
-        mininterval=0.5 if sys.stderr.isatty() else 30,
+        mininterval=0.5 if status.isatty() else 30,
         smoothing=0,
     )
 
 
-def _connect(address: str) -> Any:
-    from distributed import Client
+@contextmanager
+def _cluster(address: str) -> Iterator[Any]:
+    """A Dask client, whose failures are put in words."""
+    from concurrent.futures import CancelledError
+
+    from distributed import Client, KilledWorker
+    from distributed.client import ClosedClientError
+    from distributed.comm import CommClosedError
 
     try:
-        return Client(address, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler at {address!r}: {error}") from None
+    advice = "Repeat the command to go on from the last checkpoints"
+    with client:
+        try:
+            yield client
+        except (CancelledError, ClosedClientError, CommClosedError):
+            raise ConnectionError(f"lost the Dask scheduler at {address!r}. {advice}") from None
+        except KilledWorker:
+            raise ConnectionError(f"workers at {address!r} keep dying. {advice}") from None
+
+
+def _as_they_come(results: IMapIterator) -> Iterator[Any]:
+    """A pool's results, awaited in short spells."""
+    while True:
+        try:
+            yield results.next(timeout=WAIT_SECONDS)
+        except multiprocessing.TimeoutError:
+            continue
+        except StopIteration:
+            return
 
 
 def finish(
@@ -81,12 +111,13 @@ def finish(
         where: dict[str, Any]
         if scheduler:
             width = min(JOBS_IN_FLIGHT, len(jobs) or 1)
-            where = {"scheduler": stack.enter_context(_connect(scheduler))}
+            where = {"scheduler": stack.enter_context(_cluster(scheduler))}
         else:
             width = workers or CPU_COUNT
             where = {"scheduler": "threads", "pool": stack.enter_context(ThreadPool(width))}
+        followers = stack.enter_context(ThreadPool(width))
         try:
-            yield from stack.enter_context(ThreadPool(width)).imap_unordered(follow, jobs)
+            yield from _as_they_come(followers.imap_unordered(follow, jobs))
         finally:
             with lock:
                 stopped.set()
