@@ -1,14 +1,18 @@
 import csv
 import json
+import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
+import astropy.units as u
 import numpy as np
 import pytest
 from scipy import stats
 
 from apsidal import InputError, InputWarning
+from apsidal._support.options import option
 from apsidal.cli import main
 from apsidal.dynamics.checkpoints import claimed
 from apsidal.dynamics.planets import GM, mean_planets
@@ -19,6 +23,13 @@ from apsidal.planet.settings import PlanetOptions
 PLANET = {"mass": 6.2, "semimajor": 380, "eccentricity": 0.21, "inclination": 16}
 SHORT = PLANET | {"particles": 24, "years": 3e7}
 FLAGS = [f"--{key}={value}" for key, value in SHORT.items()]
+RELEASED = Path(__file__).parents[1] / "released" / "53e3cb8" / "planet"
+AS_RELEASED = PLANET | {"particles": 6, "years": 1e8}
+
+
+@pytest.fixture
+def released(tmp_path):
+    return shutil.copytree(RELEASED, tmp_path / "released")
 
 
 @pytest.fixture(scope="module")
@@ -125,6 +136,92 @@ def test_a_bad_or_changed_run_is_refused_and_nothing_is_lost(finished, change, m
     with pytest.raises(InputError, match=message):
         simulate_planet(finished.parent, **SHORT | change)
     assert finished.read_text() == before
+
+
+def test_a_released_folder_opens_resumes_and_takes_more_particles(released):
+    before = (released / "population.csv").read_text()
+    with pytest.warns(InputWarning, match="is a trial, of 6 particles"):
+        weigh_planets("BB21", planet=released)
+    (released / "population.csv").unlink()
+    assert simulate_planet(released, **AS_RELEASED).read_text() == before
+    more = simulate_planet(released, **AS_RELEASED | {"particles": 8}).read_text()
+    assert more.startswith(before)
+    assert {line.split(",")[0] for line in more.removeprefix(before).split()} == {"6", "7"}
+
+
+def test_a_released_checkpoint_goes_on_from_where_it_stopped(released):
+    """The release left no unfinished folder, so this one is made to look like a longer run's."""
+    path = released / "checkpoints" / "0-6-1.npz"
+    stored = dict(np.load(path))
+    header = json.loads(str(stored["header"]))
+    header["settings"]["years"] = 1.1e8
+    np.savez(path, **stored | {"header": json.dumps(header)})
+    (released / "model.json").unlink()
+    rows = np.loadtxt(
+        simulate_planet(released, **AS_RELEASED | {"years": 1.1e8}), delimiter=",", skiprows=1
+    )
+    last, added = rows[rows[:, 1] == 1e8], rows[rows[:, 1] == 1.1e8]
+    assert len(added) == len(last) > 3
+    assert np.median(abs(added[:, 2] / last[:, 2] - 1)) < 0.2
+
+
+def test_a_new_setting_leaves_old_checkpoints_usable_at_its_default(released):
+    @dataclass(frozen=True, kw_only=True)
+    class Later(PlanetOptions):
+        stars: float = option(0.0, "passing stars", type=float)
+
+    (group,) = simulate.prepare(released, Later(**AS_RELEASED), cores=1)
+    assert group.tasks_done == 1
+    with pytest.raises(InputError, match="stars was 0.0, now 2"):
+        simulate.prepare(released, Later(stars=2, **AS_RELEASED), cores=1)
+
+
+def test_a_setting_from_a_later_release_is_not_ignored(released):
+    path = released / "checkpoints" / "0-6-1.npz"
+    stored = dict(np.load(path))
+    header = json.loads(str(stored["header"]))
+    header["settings"]["stars"] = 2.0
+    np.savez(path, **stored | {"header": json.dumps(header)})
+    with pytest.raises(InputError, match="begun with stars: it needs a newer apsidal"):
+        simulate_planet(released, **AS_RELEASED)
+
+
+def test_results_are_kept_safe_when_their_checkpoints_are_gone(released):
+    shutil.rmtree(released / "checkpoints")
+    for change, message in (({"mass": 5}, "mass was 6.2"), ({"particles": 3}, "run of 6")):
+        with pytest.raises(InputError, match=message):
+            simulate_planet(released, **AS_RELEASED | change)
+    assert simulate.prepare(released, PlanetOptions(**AS_RELEASED), cores=1)[0].tasks_done == 0
+    (released / "model.json").unlink()
+    with pytest.raises(InputError, match="population.csv would be replaced"):
+        simulate_planet(released, **AS_RELEASED)
+    assert (released / "population.csv").read_text() == (RELEASED / "population.csv").read_text()
+
+
+def test_a_hidden_stray_file_is_passed_over_and_another_is_named(released):
+    (released / "checkpoints" / "._0-6-1.npz").write_bytes(b"\0\5\26\7")
+    simulate_planet(released, **AS_RELEASED)
+    (released / "checkpoints" / "0-6-1 copy.npz").touch()
+    with pytest.raises(InputError, match="0-6-1 copy.npz is not from a planet's run"):
+        simulate_planet(released, **AS_RELEASED)
+
+
+def test_settings_may_have_units():
+    found = PlanetOptions(
+        **PLANET | {"mass": 0.02 * u.M_jup},
+        tide=6.77e-21 * u.kg / u.m**3,
+        step=73.05 * u.day / u.au,
+    )
+    assert (found.mass, found.tide, found.step) == pytest.approx((6.357, 0.1, 0.2), rel=1e-3)
+
+
+@pytest.mark.parametrize(("disc", "first"), [("bb21", 1.01e9), ("b19", 2.01e9)])
+def test_only_snapshots_after_the_settling_time_are_learned_from(disc, first):
+    years = 1e7 * np.arange(1, 401)
+    rows = np.tile([0.0, 0, 0, 50, 10, 0, 0, 0], (400, 1))
+    rows[:, 1], rows[:, 2] = years, 200 + years / 1e7  # a tells the time
+    kept = simulate.settled([rows], PlanetOptions(disc=disc, particles=1, **PLANET))
+    assert np.array_equal(kept.sizes[:, 0], rows[years >= first, 2])
 
 
 def test_an_untested_planet_gets_a_warning(tmp_path):

@@ -162,6 +162,33 @@ def test_damaged_newer_and_foreign_checkpoints_are_refused(tmp_path):
             run_stability("SCT26", tmp_path, **QUICK)
 
 
+def test_a_hidden_stray_file_does_not_block_a_resume(tmp_path):
+    first = run_stability("SCT26", tmp_path, **QUICK)
+    (tmp_path / "checkpoints" / "._stray.npz").write_bytes(b"\0\5\26\7")
+    assert str(run_stability("SCT26", tmp_path, **QUICK)) == str(first)
+
+
+def test_classes_are_kept_safe_when_their_checkpoints_are_gone(tmp_path):
+    run_stability("SCT26", tmp_path, **QUICK)
+    before = (tmp_path / "stability.csv").read_text()
+    checkpoint_path(tmp_path, NAMES[0]).unlink()
+    with pytest.raises(InputError, match="clones was 3, now 4"):
+        run_stability("SCT26", tmp_path, **QUICK | {"clones": 4})
+    run_stability("SCT26", tmp_path, **QUICK)
+    assert (tmp_path / "stability.csv").read_text() == before
+
+
+def test_the_command_names_an_added_object_that_it_drops(tmp_path, capsys):
+    added = tmp_path / "new.csv"
+    added.write_text(
+        "designation,a,e,i,node,peri,mean_anomaly,epoch_jd,first_obs\n"
+        "Newcomer,100,0.6,10,20,30,1,2461200.5,2026-01-01\n"
+    )
+    words = ["stability", "BB21", f"--add={added}", "--a-min=150", "--clones=1", "--estimate"]
+    assert main([*words, "-o", str(tmp_path / "run")]) == 0
+    assert "Newcomer" in capsys.readouterr().err
+
+
 def test_the_result_is_a_cut_and_names_stay_text(tmp_path):
     names = ["../up", "=1+1", "plain", "crosser"]
     orbits = Table({"designation": names, "a": [300.0, 350.0, 400.0, 60.0], "q": [60.0, 70, 80, 9]})

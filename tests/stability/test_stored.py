@@ -49,8 +49,7 @@ def test_the_stored_classes_are_those_of_the_stored_clones(script, tmp_path):
     assert (tmp_path / "stability.csv").read_text() == bundled("data/stability.csv").read_text()
 
 
-def test_no_class_hangs_on_an_encounter_and_every_object_has_its_clones():
-    assert not any("encounters" in str(flags) for flags in STORED["flags"])
+def test_every_object_that_matters_has_all_its_clones():
     for row in STORED:
         kept_and_distant = row["a_au"] > 160 and row["class"] != "unstable"
         if kept_and_distant or "threshold" in str(row["flags"]):

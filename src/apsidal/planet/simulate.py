@@ -2,11 +2,10 @@
 
 import io
 import re
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -16,11 +15,12 @@ import numpy as np
 from apsidal._support.errors import InputError, InputWarning
 from apsidal._support.files import write_together
 from apsidal._support.options import takes
+from apsidal._support.progress import status
 from apsidal.dynamics import checkpoints
 from apsidal.dynamics.workers import CPU_COUNT, check_workers, core_time, finish, progress_bar
 from apsidal.orbits import Array
 from apsidal.planet import swarm
-from apsidal.planet.learn import Snapshots, within
+from apsidal.planet.learn import MOST_SNAPSHOTS, Snapshots, within
 from apsidal.planet.model import Model
 from apsidal.planet.settings import DISCS, PlanetOptions
 
@@ -31,8 +31,6 @@ if TYPE_CHECKING:
 GROUP_SIZES = 250, 3000
 #: Roughly what a particle-year costs on one core at a step of 0.3 yr/au, in seconds.
 SECONDS_A_YEAR = 1.2e-10
-#: A run that could give more snapshots than this is thinned before its model is learned.
-MOST_SNAPSHOTS = 300_000
 _ADVICE = "delete it and the later files for the same particles, and the run will redo them"
 
 
@@ -60,21 +58,49 @@ class Group:
         return int(np.sum((options.years - due[np.isfinite(due)]) // swarm.SNAPSHOT_YEARS + 1))
 
 
+def _check_settings(folder: Path, stored: dict[str, Any], options: PlanetOptions) -> None:
+    """Refuse other settings. One that is newer than the checkpoint had its default value then."""
+    now = options.dynamics()
+    defaults = {each.name: each.default for each in fields(options) if each.name in now}
+    checkpoints.check_settings(folder, defaults | stored, now)
+
+
 def _saved_groups(folder: Path, options: PlanetOptions) -> list[Group]:
     """The groups that have begun, each at the last of an unbroken series of checkpoints."""
     groups = []
-    for path in folder.glob("checkpoints/*.npz"):
+    for path in checkpoints.saved_in(folder):
         if not (name := re.fullmatch(r"(\d+)-(\d+)-(\d+)", path.stem)):
-            raise InputError(f"{folder} holds another kind of run; choose another output directory")
+            raise InputError(
+                f"{path} is not from a planet's run; move it, or choose another output directory"
+            )
         if name[3] == "1":
-            group, last = Group(range(int(name[1]), int(name[2])), np.empty(0)), 1
+            group = Group(range(int(name[1]), int(name[2])), np.empty(0))
+            last = 1
             while group.path(folder, last + 1).exists():
                 last += 1
             with checkpoints.opened(group.path(folder, last), [1], _ADVICE) as (header, arrays):
-                before = {key: header["settings"][key] for key in options.dynamics()}
+                stored = dict(header["settings"])
                 groups.append(replace(group, clones=arrays["clones"], tasks_done=last))
-            checkpoints.check_settings(folder, before, options.dynamics())
+            _check_settings(folder, stored, options)
     return sorted(groups, key=lambda group: group.numbers.start)
+
+
+def _finished_particles(folder: Path, options: PlanetOptions, has_checkpoints: bool) -> int:
+    """The size of the finished run in ``folder``, or 0. Refuses to replace another's results."""
+    try:
+        before = Model.read(folder / "model.json").options
+    except (InputError, FileNotFoundError, NotADirectoryError):
+        before = None
+    if before:
+        _check_settings(folder, before.dynamics(), options)
+        return before.particles
+    for path in (folder / "population.csv", folder / "model.json"):
+        if path.exists() and not has_checkpoints:
+            raise InputError(
+                f"{path} would be replaced, and nothing says that it came from this planet; "
+                "move it, or choose another output directory"
+            )
+    return 0
 
 
 def prepare(folder: Path, options: PlanetOptions, cores: int) -> list[Group]:
@@ -83,7 +109,9 @@ def prepare(folder: Path, options: PlanetOptions, cores: int) -> list[Group]:
         message = f"the integrator has not been tested on such a planet: {'; '.join(untested)}"
         warnings.warn(message, InputWarning, stacklevel=2)
     groups = _saved_groups(folder, options)
-    if groups and (begun := groups[-1].numbers.stop) > options.particles:
+    begun = groups[-1].numbers.stop if groups else 0
+    begun = max(begun, _finished_particles(folder, options, has_checkpoints=bool(groups)))
+    if begun > options.particles:
         raise InputError(f"{folder} holds a run of {begun} particles; ask for at least that many")
     new = options.particles - sum(len(group.numbers) for group in groups)
     size = int(np.clip(np.ceil(new / cores), *GROUP_SIZES))
@@ -132,7 +160,8 @@ def settled(parts: Iterable[Array], options: PlanetOptions) -> Snapshots:
     for rows in parts:
         in_turn = (rows[:, 0] + rows[:, 1] // swarm.SNAPSHOT_YEARS) % every == 0
         kept.append(rows[in_turn & (rows[:, 1] > since) & within(rows[:, 2:5])])
-    rows, planet = np.vstack(kept), swarm.Physics.of(options).distant
+    rows = np.vstack(kept)
+    planet = swarm.Physics.of(options).distant
     return Snapshots.of(rows, planet.orbit(rows[:, 1]).peri, np.random.default_rng(options.seed))
 
 
@@ -172,7 +201,8 @@ def simulate_planet(
         If the planet is impossible, or if ``output`` holds another run or is in use by one.
     """
     check_workers(scheduler, workers)
-    folder, chosen = Path(output).expanduser(), PlanetOptions.taken_from(dict(options))
+    folder = Path(output).expanduser()
+    chosen = PlanetOptions.taken_from(dict(options))
 
     def next_tasks(group: Group) -> list[Callable[[], Any]]:
         task = partial(swarm.follow, group.clones, group.numbers.start, chosen)
@@ -190,7 +220,7 @@ def simulate_planet(
         groups = prepare(folder, chosen, cores=256 if scheduler else workers or CPU_COUNT)
         left = {group.numbers: group.snapshots_left(chosen) for group in groups}
         if progress:
-            print(cost(groups, chosen), file=sys.stderr)
+            print(cost(groups, chosen), file=status)
         bar = progress_bar(sum(left.values()), progress)
         with bar, closing(finish(groups, next_tasks, save, scheduler, workers)) as finished:
             groups = sorted(finished, key=lambda group: group.numbers.start)

@@ -50,7 +50,8 @@ class Physics:
 
 def disc_states(options: PlanetOptions, numbers: range) -> Array:
     """These particles' ecliptic states, shape (N, 6). Each depends only on its number and seed."""
-    disc, rng = DISCS[options.disc], np.random.Generator(np.random.PCG64(options.seed))
+    disc = DISCS[options.disc]
+    rng = np.random.Generator(np.random.PCG64(options.seed))
     rng.bit_generator.advance(6 * numbers.start)  # type: ignore[attr-defined]
     size, depth, tilt, *turns = rng.random((len(numbers), 6)).T
     a, q = np.interp(size, [0, 1], disc.a_au), np.interp(depth, [0, 1], disc.q_au)
@@ -75,7 +76,9 @@ def follow(clones: Array, first: int, options: PlanetOptions) -> tuple[Array, Ar
 
     ``first`` is the number of the first particle.
     """
-    clones, physics, recorded, count = clones.copy(), Physics.of(options), [], 0
+    clones = clones.copy()
+    physics = Physics.of(options)
+    recorded, count = [], 0
     while count < SNAPSHOTS_IN_A_TASK and np.isfinite(due := next_snapshot(clones, options)).any():
         screen.push(clones, np.where(np.isfinite(due), due, 0.0), physics)
         rows = np.flatnonzero((clones[:, TIME] >= due) & (clones[:, LOST] == 0))
@@ -90,8 +93,10 @@ def _population(particle: Array, years: Array, clones: Array, planet: DistantPla
 
     The semimajor axis comes from the energy, as the osculating one swings widely at perihelion.
     """
-    orbit, there = elements_from_state(clones[:, :3], clones[:, 3:6], GM), planet.orbit(years)
-    a, bound = GM / (2 * clones[:, BINDING]), (clones[:, BINDING] > 0) & (orbit.e < 1)
+    orbit = elements_from_state(clones[:, :3], clones[:, 3:6], GM)
+    there = planet.orbit(years)
+    a = GM / (2 * clones[:, BINDING])
+    bound = (clones[:, BINDING] > 0) & (orbit.e < 1)
     mean_anomaly = orbit.mean_anomaly - np.sqrt(GM / abs(a) ** 3) * (clones[:, TIME] - years)
     angles = orbit.i, orbit.varpi - there.varpi, orbit.node - there.node, mean_anomaly
     return np.column_stack([particle, years, a, orbit.q, *np.degrees(wrap(angles))])[bound]

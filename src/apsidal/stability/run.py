@@ -1,7 +1,7 @@
 """A whole stability run: from a sample to its classes, with checkpoints on the way."""
 
+import csv
 import os
-import sys
 from collections.abc import Callable
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
@@ -15,8 +15,9 @@ from astropy.table import Table
 from apsidal._support.files import csv_text, write_together
 from apsidal._support.grid import Grid
 from apsidal._support.options import SampleOptions, takes
+from apsidal._support.progress import status
 from apsidal.catalogue import Sample, load_sample
-from apsidal.dynamics.checkpoints import claimed
+from apsidal.dynamics.checkpoints import check_settings, claimed, saved_in
 from apsidal.dynamics.workers import check_workers, core_time, finish, progress_bar
 from apsidal.orbits import Array
 from apsidal.stability.clones import modelled, uncertainties
@@ -85,15 +86,28 @@ def _next_tasks(track: Track) -> list[Callable[[], Any]]:
     return [] if is_finished(track) else [*tasks]
 
 
+def _check_classes(folder: Path, options: StabilityOptions) -> None:
+    """Refuse to replace classes made with other settings, whose checkpoints are gone."""
+    path = folder / "stability.csv"
+    if path.is_file():
+        lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
+        row = next(csv.DictReader(lines), {})
+        row["years"] = row.get("years_planned", "")
+        now = {name: str(value) for name, value in options.dynamics().items()}
+        check_settings(folder, {name: row[name] for name in now if row.get(name)}, now)
+
+
 def prepare(
     source: str | Path | Table | Sample, folder: Path | None, **options: Any
 ) -> list[Track]:
     """Each object's track, new or resumed. Every refusal comes from here, before any work."""
-    saved = sorted(folder.glob("checkpoints/*.npz")) if folder else []
+    saved = saved_in(folder) if folder else []
     for name in ("physics", "errors"):  # a folder goes on with the models that it began with
         if saved and options.get(name) is None:
             options[name] = load(saved[0])[1][name]
     chosen = StabilityOptions.taken_from(options)
+    if folder and not saved:
+        _check_classes(folder, chosen)
     sample = load_sample(source, **options)
     begun = [read_checkpoint(path, chosen) for path in saved]
     if chosen.errors == "full":
@@ -153,7 +167,7 @@ def _run(
 ) -> Stability:
     left = {track.orbit.designation: _milliseconds_left(track) for track in tracks}
     if progress:
-        print(cost(tracks), file=sys.stderr)
+        print(cost(tracks), file=status)
     bar = progress_bar(sum(left.values()), progress)
 
     def on_snapshot(track: Track) -> None:

@@ -92,9 +92,9 @@ def load(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     with checkpoints.opened(path, PHYSICS, advice) as (header, arrays):
         stored = {key: arrays[key] for key in ("orbit", "a_au", "clones", "planets")}
         stored["designation"] = header["designation"]
-        settings = {"physics": header["format_version"], "tide": 0.0, "errors": "a"}
-        settings |= header["settings"]  # earlier releases stored fewer of them
-        return stored, {name: settings[name] for name in StabilityOptions().dynamics()}
+        # Earlier releases stored fewer settings. The rest had these values, or else the defaults.
+        first = {"physics": header["format_version"], "tide": 0.0, "errors": "a"}
+        return stored, StabilityOptions().dynamics() | first | header["settings"]
 
 
 def read_checkpoint(path: Path, options: StabilityOptions) -> dict[str, Any]:
