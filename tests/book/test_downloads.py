@@ -20,6 +20,7 @@ from browsing import HTML, ROOT, require
 from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from nbconvert.filters import markdown2html_mistune
+from own_samples import CHAPTERS as TAKING_A_SAMPLE
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from test_install import installed
@@ -104,6 +105,12 @@ def test_links_lead_somewhere(chapter):
         if address.scheme not in ("http", "https"):
             headings = rendered((files | {"": chapter})[address.path]).select("[id]")
             assert unquote(address.fragment) in [unquote(each["id"]) for each in headings]
+
+
+@pytest.mark.parametrize("name", TAKING_A_SAMPLE)
+def test_a_download_takes_a_sample_in_its_first_cell(name):
+    first = next(c for c in download(f"notebooks/{name}").cells if c.cell_type == "code")
+    assert first.metadata == {"tags": ["parameters"]} and first.source.startswith("sample")
 
 
 @cache

@@ -102,16 +102,18 @@ def as_latex(table: Mapping[str, Column], result: Analysis) -> str:
         "Apsidal clustering by the simple and conditional-likelihood (C.-L.) methods of Siraj, "
         r"Chyba \& Tremaine (2026). The columns for their three samples are recomputed from JPL's "
         f"orbits of October 2026. {_dates(result)} Each entry gives the score and, in brackets, "
-        r"its $p$-value, above the "
-        r"longitude of the cluster. The C.-L.\ score $Z=\sqrt{2\Delta\log L}$ is not a Gaussian "
-        r"significance; its $p$-value is from the exact sign-flip test, and its interval is where "
-        r"the profile $\log L$ falls by 0.5. The simple method ignores the survey footprint, and "
-        r"its $\pm$ is the spread."
+        r"its $p$-value, above the longitude of the cluster. The C.-L.\ score "
+        r"$Z=\sqrt{2\Delta\log L}$ is not a Gaussian significance; its $p$-value is from the exact "
+        r"sign-flip test, and its interval is where the profile $\log L$ falls by 0.5. The simple "
+        r"method ignores the survey footprint, and its $\pm$ is the spread."
     )
     if len(list(table)[-1]) > 16:  # a long name wraps, and does not widen the table
         own = rf"\parbox[b]{{8em}}{{\centering\strut {own}\strut}}"
-    lines = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", r"\label{tab:clustering}"]
-    lines += [
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{caption}}}",
+        r"\label{tab:clustering}",
         r"\smallskip\small",
         r"\renewcommand{\arraystretch}{1.25}",
         r"\setlength{\tabcolsep}{4pt}",

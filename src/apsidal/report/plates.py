@@ -19,6 +19,7 @@ from apsidal.geometry import latitude_of, longitude_of
 from apsidal.inference.signflip import sign_flip_test
 from apsidal.orbits import Array, orbit_axes
 from apsidal.report.contents import Report
+from apsidal.studies.table1 import own_label
 
 #: Each figure's height in inches, and what it shows.
 _FIGURES = {
@@ -106,7 +107,8 @@ class Plates:
             figures.varpi_against_a(ax, orbit, s=2 if many else 20, lw=0, rasterized=many)
             self._name(ax, np.degrees(orbit.varpi), orbit.a)
         elif name == "figure3":
-            figure_3(ax, report.result.sample, report.label or "this work")
+            sample = report.result.sample
+            figure_3(ax, sample, own_label(report.label or "this work", sample))
         elif name == "profiles":
             for (label, d), style in zip(report.contrast.items(), ("-", "--"), strict=True):
                 figures.profile(ax, d, label=label, linestyle=style)
