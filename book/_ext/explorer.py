@@ -92,9 +92,12 @@ def import_map() -> dict[str, dict[str, str]]:
 def add_to_page(app: Sphinx, page: str, *_: Any) -> None:
     if page == PAGE:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            contents = {"census": census(), "tests": list(stored_tests())}
-            contents["resonances"] = {"centres": RESONANCES.tolist(), "width": RESONANCE_WIDTH}
-            contents["weighing"] = planet_tables()
+            contents = {
+                "census": census(),
+                "tests": list(stored_tests()),
+                "resonances": {"centres": RESONANCES.tolist(), "width": RESONANCE_WIDTH},
+                "weighing": planet_tables(),
+            }
         data = json.dumps(contents, allow_nan=False).replace("<", r"\u003c")
         app.add_css_file("explorer/explorer.css")
         app.add_js_file(None, body=data, type="application/json", id="explorer-data")
