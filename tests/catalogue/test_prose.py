@@ -79,6 +79,7 @@ ASKS = {
     "Pluto and Charon's barycentre omitted": {"frame": "heliocentric"},
     "Barycentric at the time of discovery": {"frame": "heliocentric"},
     "Survey detections, barycentric": {"frame": "heliocentric"},
+    "Radius of the ring, in the equatorial plane of the body": {"plane": "ecliptic"},
     "Geocentric elements": {"frame": "heliocentric"},
 }
 

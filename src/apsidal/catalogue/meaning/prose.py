@@ -169,6 +169,8 @@ def _subject(words: list[str], before: Subject, nouns: frozenset[str], plain: bo
         first = next(k for k, word in enumerate(words) if word in nouns | OTHER_NOUNS)
         leads = words[first] in nouns and words[first + 1] in PREPOSITIONS
         return Subject.ORBITS if leads else Subject.UNCLEAR
+    if orbits and before is Subject.OTHER and not {"elements", "orbits"} & {*words}:
+        return Subject.UNCLEAR  # other things have planes and centres too
     if orbits:
         return Subject.ORBITS
     if other or before is Subject.OTHER:
