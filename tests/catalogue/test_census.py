@@ -40,6 +40,14 @@ def test_a_surveys_dates_are_not_mixed_with_the_censuss(load, save):
     assert np.isnan(load(UNDATED, detections=found).table["first_obs_jd"]).all()
 
 
+def test_a_surveys_own_discovery_dates_are_still_what_is_advised(load):
+    rows = [row | {"discovery": "2025-07-01"} for row in UNDATED]
+    assert load(rows).detection_jd().tolist() == TRUTH.detection_jd().tolist()
+    rows[0]["designation"] = "new"
+    with pytest.raises(InputError, match="pass --date discovery"):
+        load(rows).detection_jd()
+
+
 def test_dates_under_an_unknown_header_are_pointed_out(load):
     notes = load(w.renamed(plain(), first_obs="Seen")).notes
     assert any("--column first_obs=Seen" in note for note in notes)

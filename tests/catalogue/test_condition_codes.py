@@ -29,7 +29,7 @@ def test_a_letter_is_no_code(load):
     assert codes(load(with_columns(U=["E", 3, "D", ""]))) == [-1, 3, -1, -1]
 
 
-@pytest.mark.parametrize("cells", [[24.1, 25.3, 23.9, 24.0], [3.1, 0.2, 5, 6], [24, 310, 7, 95]])
+@pytest.mark.parametrize("cells", [[24.1, 25.3, 23.9, 24.0], [3.1, 2, 5, 6], [24, 310, 7, 95]])
 def test_a_magnitude_or_an_angle_is_no_code(cells, load):
     assert codes(load(with_columns(u=cells))) == [-1] * 4
     assert codes(load(with_columns(u=cells, U=[1, 2, 3, 4]))) == [1, 2, 3, 4]

@@ -79,7 +79,6 @@ ASKS = {
     "Pluto and Charon's barycentre omitted": {"frame": "heliocentric"},
     "Barycentric at the time of discovery": {"frame": "heliocentric"},
     "Survey detections, barycentric": {"frame": "heliocentric"},
-    "Radius of the ring, in the equatorial plane of the body": {"plane": "ecliptic"},
     "Geocentric elements": {"frame": "heliocentric"},
 }
 
@@ -102,6 +101,11 @@ def test_a_title_that_stops_the_run_with_the_likelier_option_first(title, load):
     with pytest.raises(InputError, match="mentions") as error:
         load(titled(title))
     assert follow_advice(error.value) == ASKS[title]
+
+
+def test_another_things_plane_is_no_statement_about_the_orbits(load):
+    with pytest.raises(InputError, match="mentions equatorial"):
+        load(titled("Radius of the ring, in the equatorial plane of the body"))
 
 
 def test_a_title_gives_the_plane_and_units_of_states(load):

@@ -124,6 +124,19 @@ def _vouched_for(rows: Rows, among: Column) -> tuple[Column, Rows]:
     return places[agree], take(known, agree)
 
 
+def _dates_to_fill(rows: Rows, among: Column, known: Column) -> tuple[str, ...]:
+    """Both kinds of date, unless that would mix the census's with a whole set of the file's own.
+
+    A survey's catalogue dates all its discoveries. First observations for just the few ``known``
+    rows would be of no use, and would lead the user to place those few by another rule.
+    """
+    others = np.setdiff1d(among, known)
+    all_dated = not np.isnan(rows["discovery_jd"][among]).any()
+    if all_dated and np.isnan(rows["first_obs_jd"][others]).any():
+        return ()
+    return "first_obs", "discovery"
+
+
 def fill_gaps(rows: Rows, among: Column, dates: bool) -> list[str]:
     """Give known objects the designation, and if asked the dates, that they lack. Returns notes.
 
@@ -131,7 +144,7 @@ def fill_gaps(rows: Rows, among: Column, dates: bool) -> list[str]:
     """
     places, known = _vouched_for(rows, among)
     filled = {}
-    for date in ("first_obs", "discovery") if dates else ():
+    for date in _dates_to_fill(rows, among, places) if dates else ():
         lacks = np.isnan(rows[f"{date}_jd"][places]) & ~np.isnan(known[f"{date}_jd"])
         for key in (f"{date}_jd", f"{date}_span"):
             rows[key][places[lacks]] = known[key][lacks]

@@ -20,6 +20,10 @@ POSSIBLE = {"condition_code": (0, 9), "arc_days": (0, np.inf), "sigma_a": (1e-30
 class LacksColumns(InputError):
     """No column was recognised for some field that an orbit needs."""
 
+    def __init__(self, lacking: list[str]) -> None:
+        super().__init__(f"no column for {'; '.join(lacking)}")
+        self.lacking = lacking
+
 
 def orbit_fields(file: Fields) -> list[tuple[str, ...]]:
     """The groups of fields that give the file's orbits: its elements, or else its states."""
@@ -29,7 +33,7 @@ def orbit_fields(file: Fields) -> list[tuple[str, ...]]:
     return ELEMENTS
 
 
-def has_epoch(file: Fields) -> bool:
+def _has_epoch(file: Fields) -> bool:
     """Whether a column, the user, the format or the text gives an epoch."""
     given = "epoch" in file.found or file.options.epoch or "epoch" in file.raw.usual
     return bool(given or EPOCH.search(file.raw.text))
@@ -39,10 +43,10 @@ def require_columns(file: Fields) -> None:
     """Raise LacksColumns unless the file has all that an orbit needs."""
     absent = [group for group in orbit_fields(file) if not file.found.keys() & group]
     lacking = [" or ".join(group[:2]) for group in absent]
-    if not has_epoch(file):
+    if not _has_epoch(file):
         lacking.append("epoch")
     if lacking:
-        raise LacksColumns(f"no column for {'; '.join(lacking)}")
+        raise LacksColumns(lacking)
 
 
 def _first_obs(file: Fields, arc_days: Column) -> tuple[Column, Column]:

@@ -113,9 +113,8 @@ DENIALS = _words("not no non never nor neither")
 #: From one of these on, a sentence may be about other orbits than those in the table.
 HEDGES = _words(
     "see available if unless can could should would will may might must be need needs todo "
-    "next later request "
-    "previous previously earlier old original originally formerly initial input selected "
-    "selection cut cuts unlike compare compared comparison other"
+    "next later request previous previously earlier old original originally formerly initial "
+    "input selected selection cut cuts unlike compare compared comparison other"
 )
 #: After a keyword, these say where else such orbits are to be found.
 POINTERS = _words("table file sheet column columns csv txt")
@@ -226,6 +225,7 @@ class Phrase:
         is_code = word.startswith("@")  # as Horizons gives a centre
         plainly_said = self.subject is Subject.ORBITS and begins_plainly
         converted_to = direction and any(map(CONVERSION.match, before))
+        # A phrase with at most one word that has nothing to do with orbits is nearly a statement.
         odd = {*self.words} - self.plain - ELEMENT_NOUNS - {"state", "vectors"}
         if self.subject is Subject.OTHER:
             yield meaning, Weight.ASIDE if self._is_tied(place) else Weight.PASSING

@@ -7,7 +7,7 @@ from apsidal.catalogue.meaning import advice
 from apsidal.catalogue.meaning.evidence import Evidence
 from apsidal.catalogue.meaning.fields import Fields, as_flags
 from apsidal.catalogue.meaning.identities import identities
-from apsidal.catalogue.meaning.interpret import LacksColumns, has_epoch, interpret
+from apsidal.catalogue.meaning.interpret import LacksColumns, interpret
 from apsidal.catalogue.meaning.known import Known, matches
 from apsidal.catalogue.raw import Rows, listing, warn
 
@@ -34,10 +34,10 @@ def _refusal(file: Fields, error: LacksColumns, known: int, census: Rows) -> str
         way = f"If these are what they seem, pass {flags}"
     elif known and (flags := advice.epoch_flag(top, census)):
         way = f"For the epoch at which its known objects best fit the census, pass {flags}"
-    elif has_epoch(file) or "--detections" in file.raw.hint:
-        way = file.raw.hint
+    elif error.lacking == ["epoch"]:
+        way = "Name it with --column epoch=HEADER, or if the rows share one, pass --epoch DATE"
     else:
-        way = f"{file.raw.hint}. If all the rows share an epoch, pass --epoch DATE"
+        way = file.raw.hint
     columns = listing(file.raw.headers, 25)
     offer = "" if "--detections" in way else census_offer(known, file.size)
     return f"{error}. The columns are {columns}. {way}{offer}"
