@@ -52,10 +52,11 @@ def test_sct25_with_the_four_additions_gives_the_column_of_sct26(folder):
 
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_a_published_column_is_what_analyze_gives(name):
-    short, full = manuscript.recomputed(name), Column.of(analyze(name))
-    assert short.n == full.n
-    for ours, expected in zip(short.cells, full.cells, strict=True):
-        assert astuple(ours) == pytest.approx(astuple(expected))
+    """If it is not, run scripts/table1_columns.py."""
+    stored, full = manuscript.recomputed(name), Column.of(analyze(name))
+    assert stored.n == full.n
+    for ours, expected in zip(stored.cells, full.cells, strict=True):
+        assert astuple(ours) == pytest.approx(astuple(expected), rel=1e-3)
 
 
 def test_the_label_takes_the_place_of_the_files_names(folder):

@@ -11,7 +11,6 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, MultipleLocator, NullFormatter
-from matplotlib.transforms import Bbox
 
 from apsidal.estimators import conditional
 from apsidal.geometry import latitude_of, longitude_of
@@ -190,7 +189,7 @@ def name_points(
     ax.apply_aspect()
     points = ax.transData.transform(np.column_stack([x, y]))
     pad = 0.7 * size * figure.dpi / 72
-    taken = [Bbox([point - 0.7 * pad, point + 0.7 * pad]) for point in points]
+    lows, highs = points - 0.7 * pad, points + 0.7 * pad  # the corners of each box that is taken
     for name, point, where in zip(names, points, zip(x, y, strict=True), strict=True):
         if not name:
             continue
@@ -201,11 +200,11 @@ def name_points(
         for step, side in product(range(reach), _SIDES):
             gap = side * pad * (1 + 2 * step)
             offset = side * half + gap
-            box = Bbox([point + offset - half, point + offset + half])
-            inside = ax.bbox.count_contains(box.corners()) == 4
-            if inside and not box.count_overlaps(taken):
+            low, high = point + offset - half, point + offset + half
+            inside = np.all((low > ax.bbox.min) & (high < ax.bbox.max))
+            if inside and not np.any(np.all((low < highs) & (high > lows), axis=1)):
                 text.set_position(offset * 72 / figure.dpi)
-                taken.append(box)
+                lows, highs = np.vstack([lows, low]), np.vstack([highs, high])
                 if step:
                     ends = ax.transData.inverted().transform([point, point + gap])
                     ax.add_artist(Line2D(*ends.T, color=GREY, linewidth=0.5, zorder=0.5))

@@ -1,24 +1,18 @@
 """The paper's Table 1 with one more column, for the reader's own manuscript."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Self
 
-import numpy as np
-
-from apsidal.analysis import Analysis, contrasts
+from apsidal._support.files import bundled
+from apsidal.analysis import Analysis
 from apsidal.analysis.tables import Grid, number
-from apsidal.catalogue import load_sample
-from apsidal.estimators import conditional, simple
-from apsidal.inference.profile import longitude_interval
-from apsidal.inference.signflip import sign_flip_test
 from apsidal.report.latex import escape, tabular
 from apsidal.studies.table1 import PUBLISHED, own_label
 
 METHODS = ("Simple", "2D C.-L.", "3D C.-L.")
-#: The simple method's trials, as ``analyze`` chooses them for a sample of up to 100 objects.
-TRIALS = 999_999
+STORED = "data/recomputed_table1.json"
 
 
 @dataclass(frozen=True)
@@ -55,20 +49,10 @@ class Column:
         return cls(result.n, tuple(cells))
 
 
-@cache
 def recomputed(name: str) -> Column:
-    """A published sample's column, as ``analyze`` gives it but without the rest of its work."""
-    sample = load_sample(name)
-    mean = simple.fit(sample.elements.varpi, TRIALS, seed=0)
-    direction, spread = np.degrees([mean.direction, mean.spread]).tolist()
-    cells = [Cell(float(mean.z), float(mean.p), False, direction, spread, spread)]
-    for dims in (2, 3):
-        d = contrasts(sample, dims)
-        best = conditional.fit(d)
-        minus, plus = np.degrees(longitude_interval(d) or ()).tolist()
-        direction = float(np.degrees(best.longitude))
-        cells.append(Cell(float(best.z), sign_flip_test(d).p, False, direction, plus, minus))
-    return Column(len(sample.table), tuple(cells))
+    """A published sample's column, as ``analyze`` gave it to ``scripts/table1_columns.py``."""
+    stored = json.loads(bundled(STORED).read_bytes())["columns"][name]
+    return Column(stored["n"], tuple(Cell(**cell) for cell in stored["cells"]))
 
 
 def columns(result: Analysis, label: str | None) -> dict[str, Column]:
