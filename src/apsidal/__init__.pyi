@@ -30,6 +30,7 @@ from apsidal.catalogue import load_sample as load_sample
 from apsidal.surveys import Survey as Survey
 from apsidal.surveys import simulate as simulate
 from apsidal.analysis import analyze as analyze
+from apsidal.analysis.rule import update_evidence as update_evidence
 from apsidal.analysis import contrasts as contrasts
 from apsidal.analysis import detections as detections
 from apsidal._support.grid import Grid as Grid
