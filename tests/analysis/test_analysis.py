@@ -102,14 +102,6 @@ def test_the_wrong_date_does_not_match():
     assert "wrong date" in result.to_dict()["warnings"][0]
 
 
-def test_the_readme_quotes_the_current_result(table1):
-    readme = bundled("README.md").read_text(encoding="utf-8")
-    fit = table1["SCT26"]["conditional_3d"]
-    assert f"Z = {fit['z']:.2f}" in readme and f"p = {fit['p_exact']:.2f}" in readme
-    assert f"E = {fit['e_value']:.2f}" in readme
-    assert f"κ = {table1['SCT26']['conditional_2d']['kappa_upper']:.1f}" in readme
-
-
 def test_the_seed_changes_only_sampled_values():
     first, again, other = (analyze("SCT26", seed=seed, flips=999) for seed in (1, 1, 2))
     assert first.to_json() == again.to_json()

@@ -8,6 +8,7 @@ from typing import Any
 
 #: Each module that has moved, and where it is now. A package's row covers the modules inside it.
 MOVED = {
+    "apsidal.analysis.placed": "apsidal.catalogue.placed",
     "apsidal.drawings": "apsidal.figures",
     "apsidal.errors": "apsidal._support.errors",
     "apsidal.files": "apsidal._support.files",
@@ -18,7 +19,7 @@ MOVED = {
     "apsidal.notebook": "apsidal.figures.notebook",
     "apsidal.options": "apsidal._support.options",
     "apsidal.orbit_errors": "apsidal.analysis.orbit_errors",
-    "apsidal.placed": "apsidal.analysis.placed",
+    "apsidal.placed": "apsidal.catalogue.placed",
     "apsidal.progress": "apsidal._support.progress",
     "apsidal.results": "apsidal.analysis.results",
     "apsidal.since": "apsidal.analysis.since",
