@@ -93,3 +93,12 @@ def test_a_flag_that_takes_one_value_says_when_it_discards_another(capsys):
     assert (args.date, args.seed, args.stability) == ("b", 1, ["x", "y"])
     (line,) = capsys.readouterr().err.splitlines()
     assert "b replaces a" in line and line.endswith("--date a,b")
+
+
+def test_every_commands_help_can_be_printed():
+    parsers = [build_parser()]
+    for parser in parsers:  # argparse takes a bare percent sign in a help for a format
+        assert parser.format_help().startswith("usage: apsidal")
+        for action in parser._actions:
+            parsers += action.choices.values() if isinstance(action.choices, dict) else []
+    assert len(parsers) > 10

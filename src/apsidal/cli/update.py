@@ -1,4 +1,4 @@
-"""Weigh newly found objects by the book's fixed rule, against its 5% level."""
+"""Weigh newly found objects by the book's fixed rule, and say what they add to the evidence."""
 
 import argparse
 
