@@ -1,4 +1,4 @@
-# For conda users; not tested. Run `conda env create` in this folder.
+# For Binder and conda; tried with micromamba on Linux. Run `conda env create` in this folder.
 name: apsidal
 channels: [conda-forge]
 dependencies:

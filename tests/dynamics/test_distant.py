@@ -119,11 +119,14 @@ def test_every_zone_keeps_the_hamiltonian_through_perihelion():
 
 
 def test_a_grazing_particle_is_not_changed_by_deeper_company():
-    """Neptune's reach ends at 37 au, but a straight path from just outside can point into it."""
-    outer, inner = states(200.0, 37.3, 63), states(200.0, 15.0, 1)
-    alone = screen.advance(begun(outer), 5e6, PHYSICS).clones
-    together = screen.advance(begun(np.vstack([outer, inner])), 5e6, PHYSICS).clones
-    assert np.array_equal(alone, together[:-1])
+    """These orbits stay just outside Saturn's reach, but a straight path can point into it."""
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, (2, 60))
+    outer = np.hstack(state_from_elements(Elements(60.0, 1 - 14.7 / 60, 0.02, *angles, np.pi), GM))
+    batch = begun(np.vstack([outer, states(200.0, 8.0, 1)]))
+    together = screen.advance(batch, 5e4, PHYSICS).clones
+    for k in range(60):
+        alone = screen.advance(Batch(batch.clones[k : k + 1], batch.planets), 5e4, PHYSICS)
+        assert np.array_equal(alone.clones[0], together[k])
 
 
 def test_particles_change_zone_with_their_perihelia_whatever_their_company():

@@ -202,7 +202,7 @@ def push(clones: Array, until_years: Array, options: Model) -> bool:
     if not len(waiting):
         return False
     rows = _next_rows(clones, waiting, options)
-    spare = min(len(rows), LANES) - 1
+    spare = LANES - 1 if len(rows) > LANES else len(rows) * 3 // 4
     model, limits = forces(options), _limits(options)
     kernel.run(clones, rows, workspace(), until_years, model, limits, spare, False)
     return True
