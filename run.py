@@ -58,7 +58,7 @@ def assignments() -> None:
 
 def book(*args: str) -> None:
     if args:  # the user's files are named from the user's folder
-        call(BIN / "python", ROOT / "scripts" / "edition.py", *args, folder=Path.cwd())
+        call(BIN / "python", ROOT / "scripts" / "build_edition.py", *args, folder=Path.cwd())
         return
     for old in ("html", ".doctrees", "jupyter_execute"):  # Sphinx cannot see src/ or data/ change
         shutil.rmtree(ROOT / "_build" / old, ignore_errors=True)

@@ -16,7 +16,7 @@ from own_samples import CHAPTERS
 
 from apsidal import bundled
 
-SCRIPT = ROOT / "scripts" / "edition.py"
+SCRIPT = ROOT / "scripts" / "build_edition.py"
 LABEL = 'Ours <b>*$x$* {eval}`1` "é"'
 
 
