@@ -1,6 +1,6 @@
 """Give a reader's sample to every chapter that takes one, and say so on the front page.
 
-Only ``scripts/build_edition.py`` loads this. It sets ``apsidal_edition`` to the chapters' parameters.
+Only ``scripts/build_edition.py`` loads this, and puts the parameters in ``apsidal_edition``.
 """
 
 import json
