@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from apsidal._support.files import csv_text, write_atomically
-from apsidal.stability import planets
+from apsidal.dynamics import planets
 
 SAMPLES, STEPS, STEP_YEARS = 8192, 3907, 0.5
 #: Weaker terms move a planet by less than 0.05 au.
