@@ -31,19 +31,19 @@ def cost(folder, *words):
     return used.ru_utime + used.ru_stime, used.ru_maxrss * unit / 1e9
 
 
-def write_sample(path):
+def write_sample(path, count=OBJECTS):
     """Simulated, unclustered orbits near perihelion, each with errors to draw from."""
     uniform = np.random.default_rng(0).uniform
-    a, q = np.exp(uniform(np.log(100), np.log(1000), OBJECTS)), uniform(35, 80, OBJECTS)
-    columns = {"designation": [f"sim {k}" for k in range(OBJECTS)], "a": a, "e": 1 - q / a}
+    a, q = np.exp(uniform(np.log(100), np.log(1000), count)), uniform(35, 80, count)
+    columns = {"designation": [f"sim {k}" for k in range(count)], "a": a, "e": 1 - q / a}
     columns |= {
-        "i": uniform(0, 40, OBJECTS),
-        "ma": uniform(-4, 4, OBJECTS) * (300 / a) ** 1.5 % 360,
+        "i": uniform(0, 40, count),
+        "ma": uniform(-4, 4, count) * (300 / a) ** 1.5 % 360,
     }
-    columns |= {key: uniform(0, 360, OBJECTS) for key in ("node", "peri")}
-    columns |= {"epoch": np.full(OBJECTS, 2461200.5), "first_obs": uniform(2455e3, 2461e3, OBJECTS)}
-    columns |= {"frame": ["barycentric"] * OBJECTS}
-    Table(columns | {"condition_code": uniform(1, 8, OBJECTS).astype(int)}).write(path)
+    columns |= {key: uniform(0, 360, count) for key in ("node", "peri")}
+    columns |= {"epoch": np.full(count, 2461200.5), "first_obs": uniform(2455e3, 2461e3, count)}
+    columns |= {"frame": ["barycentric"] * count}
+    Table(columns | {"condition_code": uniform(1, 8, count).astype(int)}).write(path)
 
 
 def analyze(folder):
