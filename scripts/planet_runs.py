@@ -64,7 +64,7 @@ def grid(particles: int, disc: str = "bb21") -> Iterator[Run]:
 def plan() -> Iterator[Run]:
     """Folders and their settings. Raise a number of particles to add to a finished run."""
     others = [name for name in candidates() if name != "BB21"]
-    yield from draws(400)
+    yield from draws(800)
     yield "check", CHECK | {"particles": 5000}
     yield from published(["BB21"], 10_000)
     yield from published(["BB21"], 3000, "b19")

@@ -1,5 +1,7 @@
 """Λ over four orbits, and over a posterior, against slow literal versions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from astropy.table import Table
@@ -82,3 +84,11 @@ def test_the_bundled_draws_are_the_fixed_ones_and_follow_the_posterior():
     for row in Table.read(bundled("data/planet_posterior.csv"))[:4]:
         expected = quantiles(row["median"], row["minus"], row["plus"], 24)
         assert np.sort(draws[row["quantity"]]) == pytest.approx(expected, rel=0.005)
+
+
+@pytest.mark.parametrize(("value", "is_close"), [(0.02, True), (0.01, False)])
+def test_the_verdict_says_when_its_error_could_reverse_it(value, is_close):
+    result = weigh_planets(SAMPLE, planet="BB21-posterior")
+    ((name, planet),) = result.planets.items()
+    planet = replace(planet, own=replace(planet.own, value=value, error_factor=2.0))
+    assert ("of being allowed" in replace(result, planets={name: planet}).verdict) == is_close

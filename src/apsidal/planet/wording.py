@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from apsidal._support.grid import Grid
 from apsidal.catalogue.raw import listing
 from apsidal.planet.ballot import LONGITUDES, SHARES, Ratio
+from apsidal.planet.redraw import THRESHOLD
 from apsidal.planet.result import Weighed
 
 LEGEND = (
@@ -62,7 +63,12 @@ def _prediction(each: Weighed) -> str:
     count = each.ballot.counted.sum()
     objects = "the one object" if count == 1 else f"the {count:,} objects"
     figure = f"Λ = {number(each.decision.ratio)} from {objects} that they did not use"
-    return f"{subject} is {each.verdict}: {figure}."
+    judged = each.own or each.best
+    is_close = (
+        each.verdict == "disfavoured" and judged.value * judged.error_factor**2 > 1 / THRESHOLD
+    )
+    caveat = " That is within two Monte Carlo errors of being allowed." if is_close else ""
+    return f"{subject} is {each.verdict}: {figure}.{caveat}"
 
 
 def verdict(planets: Sequence[Weighed], size: int) -> str:
