@@ -102,7 +102,7 @@ def test_an_awkward_sample_runs_to_the_end(run, chapter, name, tmp_path):
     shown = run(chapter, sample=str(write_awkward(name, tmp_path)), label=LABEL)
     opening, *_, closing = shown.boxes
     assert f"has {AWKWARD[name][0]:,} objects, and shares none with SCT26" in opening
-    assert LABEL in closing and re.search("SCT26|the paper's 25", closing)
+    assert LABEL in closing and "SCT26" in closing
     assert not re.search(r"\b(nan|inf|None)\b", closing)
     assert not any(page.select("b") for page in shown.pages)
     in_figures = [text for figure in shown.figures for text in figure]
