@@ -14,9 +14,8 @@ LEGEND = (
     "rejected planet is only disfavoured, unless every check agrees that it is excluded. A planet "
     "with no longitude of its own is judged at its best one. Beside Λ are the same ratio with the "
     "orbital poles counted too, and p, the chance of so low a Λ if the model is right; a wrong "
-    "starting disc makes it too small. Masses are in Earths. "
-    "The bundled models leave out the Galaxy's tide, passing stars and the Sun's birth "
-    "cluster."
+    "starting disc can make it too small. Masses are in Earths. The bundled models leave out the "
+    "Galaxy's tide, passing stars and the Sun's birth cluster."
 )
 #: The most objects that a note names. The JSON names them all.
 MOST_NAMED = 12
