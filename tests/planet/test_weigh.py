@@ -137,7 +137,7 @@ def test_the_command_gives_one_row_with_the_figure_that_decided(capsys):
     best = weigh_planets(SAMPLE, planet="B19").planets["B19"].best
     assert main(["planet", "test", "SCT26", "--planet", "b19"]) == 0
     text = capsys.readouterr().out
-    (row,) = (line for line in text.splitlines() if " au, " in line)
+    (row,) = (line for line in text.splitlines() if "500, 0.25, 20°" in line)
     assert row.startswith("Batygin et al. 2019 (B19)") and f" {best.value:.2g} " in row
     assert text.startswith("From 25 objects") and "passing stars" in " ".join(text.split())
     assert "unshaped" not in text

@@ -35,6 +35,11 @@ def number(value: float) -> str:
     return f"{rounded:,.0f}" if 10 <= rounded < 1e6 else f"{rounded:#.2g}"
 
 
+def _chance(p: float) -> str:
+    """A p-value from at most 10,000 redraws, which is good to one figure if it is small."""
+    return f"{p:.1g}" if p < 0.01 else f"{p:#.2g}"
+
+
 def _longitude(each: Weighed) -> str:
     """Where the planet pointed for the Λ that decided its verdict."""
     basis = each.decision.basis
@@ -94,14 +99,14 @@ def table(planets: Sequence[Weighed]) -> Grid:
         mass = orbit = ""
         if elements := each.planet.elements:
             mass = f"{elements[0]:g}"
-            orbit = "{:.0f} au, {:.2f}, {:.0f}°".format(*elements[1:])
+            orbit = "{:.0f}, {:.2f}, {:.0f}°".format(*elements[1:])
         figures = ["", "", ""]
         if each.verdict != "untested":
             mark = "*" if each.decision.later_only else ""
             poles = number(each.poles.value) if each.poles else ""
-            figures = [number(each.decision.ratio) + mark, poles, f"{each.rates.p_model:#.2g}"]
+            figures = [number(each.decision.ratio) + mark, poles, _chance(each.rates.p_model)]
         rows.append([title(each), mass, orbit, _longitude(each), *figures, each.verdict])
-    return Grid(["Planet", "Mass", "a, e, i", "Longitude", "Λ", "Poles", "p", "Verdict"], rows)
+    return Grid(["Planet", "Mass", "a (au), e, i", "Longitude", "Λ", "Poles", "p", "Verdict"], rows)
 
 
 def notes(planets: Sequence[Weighed]) -> list[str]:
@@ -168,7 +173,7 @@ def details(each: Weighed) -> str:
         ("Mean Λ over all longitudes", number(each.mean.value)),
         ("Greatest Λ", f"{number(each.best.value)}, at {each.best_deg:g}°"),
         ("Longitudes at which Λ is below 0.05", directions(each.rejected_deg)),
-        ("Chance of so low a Λ, if the model is right", f"{rates.p_model:#.2g}"),
+        ("Chance of so low a Λ, if the model is right", _chance(rates.p_model)),
         ("Chance of Λ above 20, if the model is right", f"{rates.power:.0%}"),
         ("Chance of Λ below 0.05, with no clustering", f"{rates.power_to_reject:.0%}"),
     ]
