@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, log_expit, logit, logsumexp
+from scipy.special import expit, log_expit, logit
 
 from apsidal.orbits import Array
 
@@ -44,17 +44,23 @@ def rates(votes: Array, weights: Array, rng: np.random.Generator, count: int) ->
 
     def log_ratios(chance_of_reversal: Array | float) -> Array:
         reversals = rng.random((count, votes.shape[1])) < chance_of_reversal
-        return logsumexp(real + reversals @ change.T, axis=1, b=weights)
+        return _log_mean(real + reversals @ change.T, weights)
 
     truths = rng.choice(len(votes), count, p=weights)
     with_model = log_ratios(1 - votes[truths] / 2)
     with_nothing = log_ratios(0.5)
-    as_low = np.sum(with_model <= logsumexp(real, b=weights) + 1e-9)
+    as_low = np.sum(with_model <= _log_mean(real, weights) + 1e-9)
     return Rates(
         p_model=float((as_low + 1) / (count + 1)),
         power=float(np.mean(with_model > np.log(THRESHOLD))),
         power_to_reject=float(np.mean(with_nothing < -np.log(THRESHOLD))),
     )
+
+
+def _log_mean(logs: Array, weights: Array) -> Array:
+    """The log of a weighted mean of exp(logs) on the last axis. SciPy's version is much slower."""
+    greatest = logs.max(axis=-1)
+    return greatest + np.log(np.exp(logs - greatest[..., None]) @ weights)
 
 
 def blind_log_ratio(votes: Array, inbound: np.ndarray) -> Array:
