@@ -86,9 +86,11 @@ def test_the_bundled_draws_are_the_fixed_ones_and_follow_the_posterior():
         assert np.sort(draws[row["quantity"]]) == pytest.approx(expected, rel=0.005)
 
 
-@pytest.mark.parametrize(("value", "is_close"), [(0.02, True), (0.01, False)])
+@pytest.mark.parametrize(
+    ("value", "is_close"), [(0.01, False), (0.02, True), (0.1, True), (0.3, False)]
+)
 def test_the_verdict_says_when_its_error_could_reverse_it(value, is_close):
     result = weigh_planets(SAMPLE, planet="BB21-posterior")
     ((name, planet),) = result.planets.items()
     planet = replace(planet, own=replace(planet.own, value=value, error_factor=2.0))
-    assert ("of being allowed" in replace(result, planets={name: planet}).verdict) == is_close
+    assert ("of the threshold" in replace(result, planets={name: planet}).verdict) == is_close

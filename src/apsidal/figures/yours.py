@@ -26,7 +26,7 @@ from apsidal.geometry import Detections
 from apsidal.orbits import Array
 from apsidal.studies.table1 import Overlap, listing, own_label
 
-_BOX = "border-left: 4px solid #CC79A7; padding: 0.1em 0 0.1em 1em; overflow-wrap: anywhere"
+_BOX = "border-left: 4px solid #CC79A7; padding: 0.1em 0 0.1em 1em; overflow-wrap: break-word"
 
 
 @dataclass(frozen=True)

@@ -69,10 +69,9 @@ def _prediction(each: Weighed) -> str:
     objects = "the one object" if count == 1 else f"the {count:,} objects"
     figure = f"Λ = {number(each.decision.ratio)} from {objects} that they did not use"
     judged = each.own or each.best
-    is_close = (
-        each.verdict == "disfavoured" and judged.value * judged.error_factor**2 > 1 / THRESHOLD
-    )
-    caveat = " That is within two Monte Carlo errors of being allowed." if is_close else ""
+    margin = judged.error_factor**2
+    is_close = judged.value / margin < 1 / THRESHOLD < judged.value * margin
+    caveat = " That is within two Monte Carlo errors of the threshold." if is_close else ""
     return f"{subject} is {each.verdict}: {figure}.{caveat}"
 
 
