@@ -151,3 +151,17 @@ def test_the_manuals_example_runs_and_finds_its_own_cluster(tmp_path, monkeypatc
     found = names["result"].planets["orbits.csv"].own
     expected = log_likelihood_ratio(unit_vector(2.5), contrasts(SAMPLE, dims=2))
     assert abs(np.log(found.value) - expected) < 0.5 < expected
+
+
+def test_a_comment_on_the_galactic_tide_is_no_statement_about_the_plane(saved):
+    assert len(read_population(saved(cluster(2000), "# with the Galactic tide\n"))[0]) == 2000
+    with pytest.raises(InputError, match="must be ecliptic"):
+        read_population(saved(cluster(2000), "# Galactic coordinates\n"))
+
+
+@pytest.mark.parametrize("column", ["a", "q", "i", "node", "varpi"])
+def test_a_population_with_one_element_fixed_still_gives_a_finite_ratio(column, saved):
+    table = cluster(5000)["a", "q", "i", "node", "varpi"]
+    table[column] = 300.0 if column == "a" else 40.0
+    (found,) = json.loads(weigh_planets(SAMPLE, planet=saved(table)).to_json())["planets"]
+    assert found["ratio"] > 0 and found["ratio_poles"] > 0

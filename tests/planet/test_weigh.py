@@ -161,6 +161,8 @@ def test_a_new_longitude_turns_the_node_with_it_unless_that_is_given():
     assert node("ML17", varpi=100, node=7) == 7 and node("B19", varpi=100) is None
     with pytest.warns(InputWarning, match="--node was not used for B19: it also needs --varpi"):
         assert node("B19", node=7) is None
+    with pytest.warns(InputWarning, match="no model of the poles"):
+        assert node("B19", varpi=100, node=7) is None
 
 
 def test_a_doubtful_object_is_named_and_votes_by_its_drawn_orbits():

@@ -40,7 +40,8 @@ MOST_TRIED = 30_000
 _NEEDS = (
     "A population needs two of a, e and q, with i, node, and peri (ω) or varpi (ϖ), all ecliptic"
 )
-_OTHER_PLANE = re.compile(r"(?i)\b(equatorial|invariable|galactic)\b")
+#: A Galactic tide says nothing about the plane.
+_OTHER_PLANE = re.compile(r"(?i)\b(equatorial|invariable|galactic(?= (plane|frame|coord)))")
 
 
 def model_of_table(path: Path) -> Model:

@@ -115,11 +115,16 @@ def _orientation(planet: Candidate, options: WeighOptions) -> tuple[float | None
         varpi = options.varpi
     if options.node is None:
         return varpi, node
-    if varpi is None or planet.kind == "table":
-        why = "it also needs --varpi" if varpi is None else "its nodes are in the table"
-        warnings.warn(f"--node was not used for {planet.name}: {why}", InputWarning, stacklevel=4)
-        return varpi, node
-    return varpi, options.node
+    if planet.kind == "table":
+        why = "its nodes are in the table"
+    elif varpi is None:
+        why = "it also needs --varpi"
+    elif planet.models[0].poles is None:
+        why = "it has no model of the poles, which `apsidal planet simulate` would make"
+    else:
+        return varpi, options.node
+    warnings.warn(f"--node was not used for {planet.name}: {why}", InputWarning, stacklevel=4)
+    return varpi, node
 
 
 def _weighed(
