@@ -11,8 +11,8 @@ from apsidal._support.options import AnalysisOptions, SampleOptions
 from apsidal.analysis.angles import angle_contrasts, reference_plane
 from apsidal.analysis.results import Doubt, OrbitErrors, Spread
 from apsidal.catalogue import Sample
+from apsidal.catalogue.draws import DOUBT, draws_for, in_groups
 from apsidal.catalogue.draws import UNKNOWN as UNKNOWN
-from apsidal.catalogue.draws import in_groups
 from apsidal.catalogue.draws import roots as roots
 from apsidal.catalogue.placed import Placed
 from apsidal.estimators import conditional
@@ -20,15 +20,12 @@ from apsidal.geometry import Plane, detect, on_circle
 from apsidal.inference.evidence import log_e_value
 from apsidal.orbits import Array, Elements, advance, wrap
 
-#: A claim is in doubt if this fraction of the draws deny it. The quoted ranges omit as much.
-DOUBT = 0.05
-
 
 def orbit_errors(
     sample: Sample, jd: Array, options: AnalysisOptions
 ) -> tuple[OrbitErrors, list[str]]:
     """Draw the orbits and refit, with the membership held fixed. Also gives any warnings."""
-    count = int(np.clip(10**6 // len(jd), 40, 400))
+    count = draws_for(len(jd))
     rng = np.random.default_rng(options.seed)
     placed = Placed.of(sample, jd)
     plane = reference_plane(options)
@@ -111,7 +108,7 @@ def _spread(contrast: Array, drawn: Array, scale: float) -> Spread:
     z, direction = np.quantile([fits.z, offset], [DOUBT, 1 - DOUBT], axis=1).T.tolist()
     batches = np.array_split(drawn, min(len(drawn), 1 + drawn.size // 10**5))
     ranked = np.argsort(np.concatenate([_rough_log_e(batch, scale) for batch in batches]))
-    tail = round(DOUBT * len(drawn))
+    tail = round(DOUBT * len(drawn))  # the quoted ranges omit this share at each end
     ends = drawn[ranked[[tail, -1 - tail]]]
     return Spread(z, direction, sorted(log_e_value(d, scale) for d in ends))
 

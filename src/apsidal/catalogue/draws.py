@@ -14,6 +14,8 @@ from apsidal.orbits import Array, Elements, advance
 
 #: The arc assumed for an orbit that has an error but no arc.
 ASSUMED_ARC_DAYS = 1100.0
+#: A claim about an object is in doubt if this fraction of its drawn orbits deny it.
+DOUBT = 0.05
 #: The source given for an orbit that does not say how well it is known.
 UNKNOWN = "unknown, taken as exact"
 
@@ -81,6 +83,11 @@ def _from_arcs(sample: Sample, jd: Array) -> tuple[Array, Array, NDArray[np.str_
     root = np.zeros((len(a), 6, 6))
     root[known] = uncertainty.root_from_arc(middle, date[known], arc[known], sigma[known])
     return date, root, source
+
+
+def draws_for(objects: int) -> int:
+    """How many orbits to draw for each object: 400, or down to 40 in a large sample."""
+    return int(np.clip(10**6 // objects, 40, 400))
 
 
 def in_groups(

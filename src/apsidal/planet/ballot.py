@@ -110,8 +110,7 @@ class Ballot:
 
     def votes(self, varpi_deg: ArrayLike) -> Array:
         """Each object's factor 2p in Λ, with shape (longitudes, N). Above 1 favours the planet."""
-        model = self.models[0]
-        return votes_from(self._chances(model, model.theta[0], varpi_deg), self.unshaped)
+        return self._votes_on(self.models[0], varpi_deg)
 
     def at(self, varpi_deg: float) -> Ratio:
         """Λ if the planet's perihelion is at this ecliptic longitude."""
@@ -151,6 +150,9 @@ class Ballot:
         error = np.std(np.sum(replicates, axis=1), ddof=1)
         later = None if self.later is None else float(bounded_exp(best[self.later].sum()))
         return PoleRatio(float(bounded_exp(best.sum())), float(bounded_exp(error)), later)
+
+    def _votes_on(self, model: Model, varpi_deg: ArrayLike) -> Array:
+        return votes_from(self._chances(model, model.theta[0], varpi_deg), self.unshaped)
 
     def _parts(self, varpi_deg: float) -> tuple[Array, Array]:
         """The planet as a mixture: each part's votes, shape (parts, N), and its weight."""

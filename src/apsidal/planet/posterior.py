@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 from apsidal._support.files import bundled
 from apsidal.orbits import Array
-from apsidal.planet.ballot import Ballot, PoleRatio, Ratio, Variants, bounded_exp, votes_from
+from apsidal.planet.ballot import Ballot, PoleRatio, Ratio, Variants, bounded_exp
 from apsidal.planet.model import Model
 from apsidal.planet.voters import Voters
 
@@ -77,9 +77,6 @@ class PosteriorBallot(Ballot):
         mean, *resampled = _resampled(np.array(by_draw))
         value = float(bounded_exp(mean))
         return PoleRatio(value, float(bounded_exp(np.std(resampled, ddof=1))), later=value)
-
-    def _votes_on(self, model: Model, varpi_deg: ArrayLike) -> Array:
-        return votes_from(self._chances(model, model.theta[0], varpi_deg), self.unshaped)
 
     def _parts(self, varpi_deg: float) -> tuple[Array, Array]:
         votes = [self._votes_on(model, varpi_deg + self._offsets) for model in self.models]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
+from apsidal.estimators.fit import p_value
 from apsidal.orbits import Array
 
 #: Λ below 1/20 rejects a model at the 5% level, and Λ above 20 rejects "no clustering".
@@ -51,7 +52,7 @@ def rates(votes: Array, weights: Array, rng: np.random.Generator, count: int) ->
     with_nothing = log_ratios(0.5)
     as_low = np.sum(with_model <= _log_mean(real, weights) + 1e-9)
     return Rates(
-        p_model=float((as_low + 1) / (count + 1)),
+        p_model=float(p_value(as_low, count)),
         power=float(np.mean(with_model > np.log(THRESHOLD))),
         power_to_reject=float(np.mean(with_nothing < -np.log(THRESHOLD))),
     )

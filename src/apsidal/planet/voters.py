@@ -14,10 +14,6 @@ from apsidal.planet.features import Features
 from apsidal.planet.learn import angles_of, sizes_of, within
 from apsidal.planet.model import Model
 
-#: An object's direction of travel is in doubt if this share of its drawn orbits go the other way.
-DOUBT = 0.05
-#: The most orbits drawn for one object.
-MOST_DRAWS = 400
 #: Beyond about this many drawn orbits in all, each doubtful object keeps fewer of its own.
 MOST_KEPT = 20_000
 
@@ -111,11 +107,11 @@ def _doubtful(sample: Sample, jd: Array, placed: Placed) -> Iterator[tuple[int, 
     errors = draws.roots(sample, jd)
     if not errors.root.any():
         return
-    count = int(np.clip(10**6 // len(jd), 40, MOST_DRAWS))
+    count = draws.draws_for(len(jd))
     inbound = np.sin(placed.orbit.mean_anomaly) < 0
     for group, drawn in draws.in_groups(errors, count, np.random.default_rng(0)):
         drawn = advance(drawn, jd[group] - errors.jd[group])
         reversed_share = np.mean((np.sin(drawn.mean_anomaly) < 0) != inbound[group], axis=0)
-        in_doubt = (reversed_share >= DOUBT) & (errors.source[group] != draws.UNKNOWN)
+        in_doubt = (reversed_share >= draws.DOUBT) & (errors.source[group] != draws.UNKNOWN)
         for column in np.flatnonzero(in_doubt):
             yield int(group[column]), drawn[:, column]
